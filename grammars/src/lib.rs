@@ -1,0 +1,1 @@
+//! The lexers and grammars of the languages that transcas reads.

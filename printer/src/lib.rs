@@ -1,0 +1,1 @@
+//! Lays out script code with its comments.

@@ -1,0 +1,1 @@
+//! Lossless tokens, the grammar engine and diagnostics of transcas.

@@ -1,0 +1,1 @@
+//! The primitives and compatibility libraries that translations run on.

@@ -1,0 +1,1 @@
+//! Translates source forms to script by rules.
