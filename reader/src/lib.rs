@@ -1,1 +1,22 @@
-//! Lossless tokens, the grammar engine and diagnostics of transcas.
+//! Reads source text into a lossless tree, knowing no language.
+//!
+//! Bytes are decoded into a [`Source`]. A language supplies a [`Lexer`] and a [`Grammar`]; a
+//! [`Reader`] then builds a [`Tree`] one top-level form at a time. Reading always ends with a tree
+//! whose tokens cover the whole text: a faulty form becomes an error node with a [`Diagnostic`].
+
+mod decoding;
+mod diagnostic;
+mod engine;
+mod grammar;
+mod operators;
+mod source;
+mod token;
+mod tree;
+
+pub use diagnostic::{Diagnostic, Severity};
+pub use engine::{NESTING_LIMIT, Reader};
+pub use grammar::Grammar;
+pub use operators::{Binding, Fixity, NoOperators, OperatorTable};
+pub use source::{Source, Span};
+pub use token::{Lexer, Token, TokenKind};
+pub use tree::{Node, NodeId, NodeKind, Tree};

@@ -1,0 +1,142 @@
+//! Turns bytes into text with line feeds only, and back into exactly the same bytes.
+
+use encoding_rs::WINDOWS_1252;
+
+/// Offsets are 32 bits wide, and decoding can triple the length.
+const LARGEST_FILE: usize = 1 << 30;
+const BYTE_ORDER_MARK: &str = "\u{feff}";
+
+/// How a text was stored.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Storage {
+    encoding: Encoding,
+    byte_order_mark: bool,
+    /// The offset of each line feed that stands for another line end, in order.
+    line_ends: Vec<(u32, LineEnd)>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+enum Encoding {
+    #[default]
+    Utf8,
+    Utf16Little,
+    Utf16Big,
+    Windows1252,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum LineEnd {
+    Return,
+    ReturnAndFeed,
+}
+
+pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Storage), &'static str> {
+    if bytes.len() > LARGEST_FILE {
+        return Err("it is larger than 1 GiB");
+    }
+    let (encoding, byte_order_mark, body) = match bytes {
+        [0xff, 0xfe, body @ ..] => (Encoding::Utf16Little, true, body),
+        [0xfe, 0xff, body @ ..] => (Encoding::Utf16Big, true, body),
+        [0xef, 0xbb, 0xbf, body @ ..] => (narrow_encoding(body), true, body),
+        [1..=127, 0, 1..=127, 0, ..] => (Encoding::Utf16Little, false, bytes),
+        [0, 1..=127, 0, 1..=127, ..] => (Encoding::Utf16Big, false, bytes),
+        _ => (narrow_encoding(bytes), false, bytes),
+    };
+    let text = match encoding {
+        Encoding::Utf8 => String::from_utf8_lossy(body).into_owned(),
+        Encoding::Utf16Little => decode_utf16(body, u16::from_le_bytes)?,
+        Encoding::Utf16Big => decode_utf16(body, u16::from_be_bytes)?,
+        Encoding::Windows1252 => WINDOWS_1252
+            .decode_without_bom_handling(body)
+            .0
+            .into_owned(),
+    };
+    if is_binary(&text) {
+        return Err("it holds binary data, not text");
+    }
+    let (text, line_ends) = unify_line_ends(text);
+    Ok((
+        text,
+        Storage {
+            encoding,
+            byte_order_mark,
+            line_ends,
+        },
+    ))
+}
+
+impl Storage {
+    pub(crate) fn encode(&self, text: &str) -> Vec<u8> {
+        let text = self.restore_line_ends(text);
+        let mark = if self.byte_order_mark {
+            BYTE_ORDER_MARK
+        } else {
+            ""
+        };
+        let units = mark.encode_utf16().chain(text.encode_utf16());
+        match self.encoding {
+            Encoding::Utf8 => [mark.as_bytes(), text.as_bytes()].concat(),
+            Encoding::Utf16Little => units.flat_map(u16::to_le_bytes).collect(),
+            Encoding::Utf16Big => units.flat_map(u16::to_be_bytes).collect(),
+            Encoding::Windows1252 => [mark.as_bytes(), &WINDOWS_1252.encode(&text).0].concat(),
+        }
+    }
+
+    fn restore_line_ends(&self, text: &str) -> String {
+        let mut restored = String::with_capacity(text.len() + self.line_ends.len());
+        let mut line_ends = self.line_ends.iter().peekable();
+        for (offset, character) in text.char_indices() {
+            match line_ends.next_if(|(at, _)| *at as usize == offset) {
+                Some((_, LineEnd::Return)) => restored.push('\r'),
+                Some((_, LineEnd::ReturnAndFeed)) => restored.push_str("\r\n"),
+                None => restored.push(character),
+            }
+        }
+        restored
+    }
+}
+
+fn narrow_encoding(bytes: &[u8]) -> Encoding {
+    match std::str::from_utf8(bytes) {
+        Ok(_) => Encoding::Utf8,
+        Err(_) => Encoding::Windows1252,
+    }
+}
+
+fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, &'static str> {
+    const BROKEN: &str = "it starts like UTF-16 but is not valid UTF-16";
+    let (pairs, []) = bytes.as_chunks::<2>() else {
+        return Err(BROKEN);
+    };
+    char::decode_utf16(pairs.iter().copied().map(unit))
+        .collect::<Result<_, _>>()
+        .or(Err(BROKEN))
+}
+
+/// Old sources hold the odd control character, even a NUL, so only a crowd of them counts.
+fn is_binary(text: &str) -> bool {
+    let controls = text
+        .bytes()
+        .filter(|byte| matches!(byte, 0..=6 | 14..=25 | 28..=31))
+        .count();
+    controls > 2 && controls * 32 > text.len()
+}
+
+fn unify_line_ends(text: String) -> (String, Vec<(u32, LineEnd)>) {
+    let mut line_ends = Vec::new();
+    let Some((first, later)) = text.split_once('\r') else {
+        return (text, line_ends);
+    };
+    let mut unified = String::with_capacity(text.len());
+    unified.push_str(first);
+    for piece in later.split('\r') {
+        let (line_end, rest) = match piece.strip_prefix('\n') {
+            Some(rest) => (LineEnd::ReturnAndFeed, rest),
+            None => (LineEnd::Return, piece),
+        };
+        line_ends.push((unified.len() as u32, line_end));
+        unified.push('\n');
+        unified.push_str(rest);
+    }
+    (unified, line_ends)
+}

@@ -1,0 +1,96 @@
+//! A named text, and places in it.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use crate::Diagnostic;
+use crate::decoding::{self, Storage};
+
+/// A range of bytes in a decoded text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn new(start: u32, end: u32) -> Span {
+        Span { start, end }
+    }
+
+    /// The same range, for slicing the text.
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// The text of a file, with what is needed to give its bytes back.
+#[derive(Clone, Debug)]
+pub struct Source {
+    name: String,
+    text: String,
+    storage: Storage,
+    line_starts: OnceLock<Vec<u32>>,
+}
+
+impl Source {
+    /// Takes text as it is.
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Source {
+        Source {
+            name: name.into(),
+            text: text.into(),
+            storage: Storage::default(),
+            line_starts: OnceLock::new(),
+        }
+    }
+
+    /// Decodes UTF-8, UTF-16 or Windows-1252, and turns every kind of line end into a line feed.
+    ///
+    /// The error names the file and has an empty span: render it against an empty source.
+    pub fn decode(name: impl Into<String>, bytes: &[u8]) -> Result<Source, Diagnostic> {
+        let name = name.into();
+        match decoding::decode(bytes) {
+            Ok((text, storage)) => Ok(Source {
+                storage,
+                ..Source::new(name, text)
+            }),
+            Err(reason) => Err(Diagnostic::error(
+                Span::default(),
+                format!("cannot read `{name}`: {reason}"),
+            )),
+        }
+    }
+
+    /// Undoes [`Source::decode`] on this source's text, as joined from its tokens.
+    pub fn encode(&self, text: &str) -> Vec<u8> {
+        self.storage.encode(text)
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The line and column of an offset, both from 1. Columns count characters.
+    pub fn line_column(&self, offset: u32) -> (usize, usize) {
+        let offset = self.text.floor_char_boundary(offset as usize);
+        let (line, range) = self.line_at(offset);
+        (line, self.text[range.start..offset].chars().count() + 1)
+    }
+
+    /// The number and the bytes of the line that holds an offset, without its line feed.
+    pub(crate) fn line_at(&self, offset: usize) -> (usize, Range<usize>) {
+        let starts = self.line_starts.get_or_init(|| {
+            let later = self.text.match_indices('\n').map(|(at, _)| at as u32 + 1);
+            std::iter::once(0).chain(later).collect()
+        });
+        let line = starts.partition_point(|&start| start as usize <= offset);
+        let end = starts
+            .get(line)
+            .map_or(self.text.len(), |&next| next as usize - 1);
+        (line, starts[line - 1] as usize..end)
+    }
+}
