@@ -1,1 +1,34 @@
 //! The primitives and compatibility libraries that translations run on.
+//!
+//! A translation names its runtime in its first statement, `Runtime("common-lisp", 1)`. Until
+//! then a script sees none of the runtime's names.
+
+pub mod lisp;
+
+use transcas_script::{Engine, Outcome, Value};
+
+/// The newest format of translations. Every older one keeps running.
+pub const FORMAT_VERSION: i64 = 1;
+
+/// Lets scripts on this engine ask for a runtime.
+pub fn install(engine: &mut Engine) {
+    engine.define_native("Runtime", 2, 2, request_runtime);
+}
+
+fn request_runtime(engine: &mut Engine, arguments: &[Value]) -> Outcome {
+    if !arguments[1]
+        .as_int()
+        .is_some_and(|version| (1..=FORMAT_VERSION).contains(&version))
+    {
+        let version = engine.show(&arguments[1]);
+        return Err(engine.abort(format!(
+            "format {version} needs a newer release of transcas"
+        )));
+    }
+    if !arguments[0].equals(&Value::text(lisp::RUNTIME_NAME)) {
+        return Err(engine.expected("the name of a runtime", &arguments[0]));
+    }
+    lisp::load(engine)?;
+    engine.make_file_strict();
+    Ok(Value::TRUE)
+}

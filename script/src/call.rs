@@ -1,0 +1,348 @@
+//! Calls: compiling a call site, and calling a function from Rust.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use crate::compile::{Code, Scope};
+use crate::definitions::{Function, NativeFn, Target};
+use crate::engine::{Engine, Trouble};
+use crate::origin::Origin;
+use crate::rules::Dispatch;
+use crate::symbol::Symbol;
+use crate::unwind::Outcome;
+use crate::value::{Closure, Compound, Value};
+
+type Arguments = SmallVec<[Value; 6]>;
+
+pub(crate) fn compile(engine: &mut Engine, scope: &Scope, name: Symbol, call: &Compound) -> Code {
+    let arity = call.arity();
+    if let Some(native) = engine
+        .native(name)
+        .filter(|native| native.core && native.accepts(arity))
+    {
+        let exit = Exit {
+            name,
+            origin: call.origin(),
+            tail: scope.is_tail(),
+        };
+        return match arity {
+            1 => native_call::<1>(native.run, exit, fixed(engine, scope, call)),
+            2 => native_call::<2>(native.run, exit, fixed(engine, scope, call)),
+            3 => native_call::<3>(native.run, exit, fixed(engine, scope, call)),
+            _ => {
+                let operands = scope.operands(engine, call);
+                Code::new(move |engine| {
+                    let arguments = run_all(engine, &operands)?;
+                    let outcome = (native.run)(engine, &arguments);
+                    exit.leave(engine, outcome)
+                })
+            }
+        };
+    }
+    let site = Site {
+        function: engine.function(name, arity),
+        exit: Exit {
+            name,
+            origin: call.origin(),
+            tail: scope.is_tail(),
+        },
+        scope: scope.clone(),
+        call: call.clone(),
+        expansion: RefCell::default(),
+    };
+    match arity {
+        0 => site.with::<0>([]),
+        1 => site.with::<1>(fixed(engine, scope, call)),
+        2 => site.with::<2>(fixed(engine, scope, call)),
+        3 => site.with::<3>(fixed(engine, scope, call)),
+        4 => site.with::<4>(fixed(engine, scope, call)),
+        _ => {
+            let operands = scope.operands(engine, call);
+            Code::new(move |engine| {
+                let target = site.function.target(engine)?;
+                site.call_generally(engine, &target, &operands)
+            })
+        }
+    }
+}
+
+/// A call whose head is no atom means nothing, so only its arguments are evaluated.
+pub(crate) fn compile_headless(engine: &mut Engine, scope: &Scope, call: &Compound) -> Code {
+    let (head, operands) = (call.head().clone(), scope.operands(engine, call));
+    Code::new(move |engine| {
+        Ok(Value::Compound(Compound::new(
+            head.clone(),
+            run_all(engine, &operands)?,
+        )))
+    })
+}
+
+fn fixed<const N: usize>(engine: &mut Engine, scope: &Scope, call: &Compound) -> [Code; N] {
+    let mut arguments = call.arguments();
+    std::array::from_fn(|_| scope.operand(engine, &arguments.next().unwrap_or_default()))
+}
+
+fn native_call<const N: usize>(run: NativeFn, exit: Exit, operands: [Code; N]) -> Code {
+    Code::new(move |engine| {
+        let arguments = run_fixed(engine, &operands)?;
+        let outcome = run(engine, &arguments);
+        arguments.into_iter().for_each(Value::discard);
+        exit.leave(engine, outcome)
+    })
+}
+
+#[inline(always)]
+fn run_fixed<const N: usize>(engine: &mut Engine, operands: &[Code; N]) -> Outcome<[Value; N]> {
+    let mut values = [const { Value::Unbound }; N];
+    for (value, operand) in values.iter_mut().zip(operands) {
+        std::mem::forget(std::mem::replace(value, operand.run(engine)?));
+    }
+    Ok(values)
+}
+
+pub(crate) fn run_all(engine: &mut Engine, operands: &[Code]) -> Outcome<Arguments> {
+    let mut values = Arguments::with_capacity(operands.len());
+    for operand in operands {
+        values.push(operand.run(engine)?);
+    }
+    Ok(values)
+}
+
+/// What happens when a call ends.
+#[derive(Clone, Copy)]
+struct Exit {
+    name: Symbol,
+    origin: Origin,
+    tail: bool,
+}
+
+impl Exit {
+    #[inline(always)]
+    fn leave(&self, engine: &mut Engine, outcome: Outcome) -> Outcome {
+        engine.keep_values_if(self.tail);
+        outcome.map_err(|unwind| engine.trace(unwind, Some(self.name), self.origin))
+    }
+}
+
+/// A call of a function that the program can define or redefine at any time.
+struct Site {
+    function: Rc<Function>,
+    exit: Exit,
+    scope: Scope,
+    call: Compound,
+    /// The compiled expansion, and the macro that it came from.
+    expansion: RefCell<Option<(Rc<Target>, Rc<Code>)>>,
+}
+
+impl Site {
+    fn with<const N: usize>(self, operands: [Code; N]) -> Code {
+        Code::new(move |engine| {
+            let target = self.function.target(engine)?;
+            match &*target {
+                Target::Rules(rules) if rules.is_plain => {
+                    let arguments = run_fixed(engine, &operands)?;
+                    let outcome = engine
+                        .step()
+                        .and_then(|()| rules.run_plain(engine, arguments));
+                    self.exit.leave(engine, outcome)
+                }
+                Target::Rules(rules) if rules.holds_arguments => {
+                    self.call_generally(engine, &target, &operands)
+                }
+                _ => self.call_fixed(engine, &target, &operands),
+            }
+        })
+    }
+
+    // Kept apart so that plain recursion has small stack frames.
+    #[inline(never)]
+    fn call_fixed<const N: usize>(
+        &self,
+        engine: &mut Engine,
+        target: &Target,
+        operands: &[Code; N],
+    ) -> Outcome {
+        let mut arguments = run_fixed(engine, operands)?;
+        let outcome = engine.invoke(
+            self.exit.name,
+            target,
+            &mut arguments,
+            self.scope.is_strict(),
+        );
+        arguments.into_iter().for_each(Value::discard);
+        self.exit.leave(engine, outcome)
+    }
+
+    #[inline(never)]
+    fn call_generally(
+        &self,
+        engine: &mut Engine,
+        target: &Rc<Target>,
+        operands: &[Code],
+    ) -> Outcome {
+        let mut arguments = match &**target {
+            Target::Rules(rules) if rules.is_macro() => {
+                return self.run_macro(engine, target, rules);
+            }
+            Target::Rules(rules) if rules.holds_arguments => {
+                let parts = self.call.arguments().zip(operands).enumerate();
+                parts
+                    .map(|(index, (text, code))| {
+                        if rules.holds(index) {
+                            Ok(text)
+                        } else {
+                            code.run(engine)
+                        }
+                    })
+                    .collect::<Outcome<Arguments>>()?
+            }
+            _ => run_all(engine, operands)?,
+        };
+        let outcome = engine.invoke(
+            self.exit.name,
+            target,
+            &mut arguments,
+            self.scope.is_strict(),
+        );
+        self.exit.leave(engine, outcome)
+    }
+
+    fn run_macro(&self, engine: &mut Engine, target: &Rc<Target>, rules: &Dispatch) -> Outcome {
+        engine.step()?;
+        let known = self
+            .expansion
+            .borrow()
+            .as_ref()
+            .and_then(|(source, code)| Rc::ptr_eq(source, target).then(|| code.clone()));
+        let code = match known {
+            Some(code) => code,
+            None => self.expand(engine, target, rules)?,
+        };
+        if self.scope.finds_locals_by_name() {
+            return code.run(engine);
+        }
+        // The code after this call counts on its slots, whatever the expansion declares.
+        let outcome = engine.in_block(|engine| code.run(engine));
+        self.exit.leave(engine, outcome)
+    }
+
+    #[cold]
+    fn expand(
+        &self,
+        engine: &mut Engine,
+        target: &Rc<Target>,
+        rules: &Dispatch,
+    ) -> Outcome<Rc<Code>> {
+        let expansion = rules.expand(engine, &self.call.arguments().collect::<Arguments>())?;
+        if expansion.is_unbound() {
+            return Ok(Rc::new(Code::Constant(Value::Compound(self.call.clone()))));
+        }
+        let code = Rc::new(self.scope.body(engine, &expansion));
+        if rules.expands_alike() {
+            self.expansion.replace(Some((target.clone(), code.clone())));
+        }
+        Ok(code)
+    }
+}
+
+impl Engine {
+    /// Calls a function, not a form, on values, as strict code would. Extra values are dropped.
+    pub fn call(&mut self, name: impl Into<Symbol>, arguments: &[Value]) -> Outcome {
+        let name = name.into();
+        let target = self.function(name, arguments.len()).target(self)?;
+        let outcome = self.invoke(name, &target, &mut Arguments::from(arguments), true);
+        self.keep_values_if(false);
+        outcome
+    }
+
+    /// Calls a function on values; if nothing applies, the result is the call itself.
+    pub(crate) fn call_symbolically(&mut self, name: Symbol, arguments: &mut [Value]) -> Outcome {
+        let target = self.function(name, arguments.len()).target(self)?;
+        self.invoke(name, &target, arguments, false)
+    }
+
+    /// Calls a closure, which may take the arguments out of the slice. Extra values are dropped.
+    #[inline]
+    pub fn call_closure(&mut self, closure: &Rc<Closure>, arguments: &mut [Value]) -> Outcome {
+        let outcome = self.tail_call(closure, arguments);
+        self.keep_values_if(false);
+        outcome
+    }
+
+    /// Calls a closure whose values, all of them, are those of the calling native.
+    #[inline]
+    pub fn tail_call(&mut self, closure: &Rc<Closure>, arguments: &mut [Value]) -> Outcome {
+        self.step()?;
+        closure.procedure.call(self, closure, arguments)
+    }
+
+    pub(crate) fn invoke(
+        &mut self,
+        name: Symbol,
+        target: &Target,
+        arguments: &mut [Value],
+        strict: bool,
+    ) -> Outcome {
+        self.step()?;
+        let value = match target {
+            Target::Rules(rules) if rules.is_macro() => self.run_expansion(rules, arguments)?,
+            Target::Rules(rules) => rules.run(self, arguments)?,
+            Target::Closure(closure) => return closure.procedure.call(self, closure, arguments),
+            Target::Native(run, rules) => match (run(self, arguments)?, rules) {
+                (Value::Unbound, Some(rules)) => rules.run(self, arguments)?,
+                (value, _) => value,
+            },
+            Target::Undefined | Target::OtherArity => Value::Unbound,
+        };
+        if value.is_unbound() {
+            self.unmatched(name, target, arguments, strict)
+        } else {
+            Ok(value)
+        }
+    }
+
+    #[cold]
+    fn run_expansion(&mut self, rules: &Dispatch, arguments: &[Value]) -> Outcome {
+        let expansion = rules.expand(self, arguments)?;
+        self.eval(&expansion)
+    }
+
+    #[inline(never)]
+    fn unmatched(
+        &mut self,
+        name: Symbol,
+        target: &Target,
+        arguments: &mut [Value],
+        strict: bool,
+    ) -> Outcome {
+        match target {
+            Target::OtherArity if strict || self.native(name).is_some_and(|native| native.core) => {
+                self.wrong_argument_count(name, arguments.len())
+            }
+            _ if !strict => Ok(Value::call(name, arguments.iter_mut().map(std::mem::take))),
+            Target::Undefined => self.undefined(name),
+            _ => {
+                let call = self.show(&Value::call(name, arguments.iter().cloned()));
+                Err(self.fail(format!("no rule applies to {call}")))
+            }
+        }
+    }
+
+    /// What calling an unknown function gives in strict code.
+    #[cold]
+    pub fn undefined(&mut self, name: Symbol) -> Outcome {
+        self.report(Trouble::Undefined(name))
+            .unwrap_or_else(|| Err(self.abort(format!("the function `{name}` is not defined"))))
+    }
+
+    #[cold]
+    pub fn wrong_argument_count(&mut self, name: Symbol, count: usize) -> Outcome {
+        self.report(Trouble::ArgumentCount(name, count))
+            .unwrap_or_else(|| {
+                let plural = if count == 1 { "" } else { "s" };
+                Err(self.abort(format!("`{name}` does not take {count} argument{plural}")))
+            })
+    }
+}

@@ -1,0 +1,295 @@
+//! What each name means when it is called.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use crate::compile::Form;
+use crate::engine::Engine;
+use crate::rules::{Dispatch, RuleBase};
+use crate::symbol::{self, Symbol};
+use crate::unwind::Outcome;
+use crate::value::{Closure, Procedure, Value};
+
+/// A function written in Rust. Its arguments are evaluated, and their number is checked.
+pub type NativeFn = fn(&mut Engine, &[Value]) -> Outcome;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Native {
+    pub(crate) run: NativeFn,
+    least: usize,
+    most: usize,
+    /// A core native cannot be redefined. Any other can, and can decline a call.
+    pub(crate) core: bool,
+}
+
+impl Native {
+    pub(crate) fn accepts(&self, count: usize) -> bool {
+        (self.least..=self.most).contains(&count)
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Definitions {
+    entries: FxHashMap<Symbol, Entry>,
+    constants: FxHashMap<Symbol, Value>,
+}
+
+#[derive(Default)]
+struct Entry {
+    form: Option<Form>,
+    meaning: Meaning,
+    /// One for each number of arguments that compiled code calls it with.
+    functions: Vec<Rc<Function>>,
+    value: Option<Value>,
+}
+
+#[derive(Default, Clone)]
+pub(crate) struct Meaning {
+    pub(crate) native: Option<Native>,
+    pub(crate) closure: Option<Rc<Closure>>,
+    pub(crate) bases: Vec<RuleBase>,
+    /// Arities at which the program has dropped the library native.
+    retracted: Vec<usize>,
+}
+
+/// A name and an arity, with what they meant when last called.
+pub(crate) struct Function {
+    pub(crate) name: Symbol,
+    arity: usize,
+    target: RefCell<Option<Rc<Target>>>,
+}
+
+pub(crate) enum Target {
+    Undefined,
+    /// The name is defined, but not for this number of arguments.
+    OtherArity,
+    Native(NativeFn, Option<Dispatch>),
+    Closure(Rc<Closure>),
+    Rules(Dispatch),
+}
+
+impl Function {
+    #[inline(always)]
+    pub(crate) fn target(&self, engine: &mut Engine) -> Outcome<Rc<Target>> {
+        let known = self.target.borrow().clone();
+        known.map_or_else(|| self.resolve(engine), Ok)
+    }
+
+    #[cold]
+    fn resolve(&self, engine: &mut Engine) -> Outcome<Rc<Target>> {
+        let native = engine.native(self.name);
+        if !native.is_some_and(|native| native.core && native.accepts(self.arity)) {
+            engine.load_function(self.name)?;
+        }
+        let target = Rc::new(
+            engine
+                .definitions
+                .entry(self.name)
+                .meaning
+                .target(self.arity),
+        );
+        self.target.replace(Some(target.clone()));
+        Ok(target)
+    }
+}
+
+impl Meaning {
+    fn target(&self, arity: usize) -> Target {
+        let exact = self.bases.iter().find(|base| base.arity() == arity);
+        let base = exact.or_else(|| self.bases.iter().find(|base| base.packs(arity)));
+        let rules = base.map(|base| Dispatch::new(base.clone()));
+        let native = self
+            .native
+            .filter(|n| n.accepts(arity) && !self.retracted.contains(&arity));
+        match (native, rules, &self.closure) {
+            (Some(native), rules, _) => Target::Native(native.run, rules),
+            (None, Some(rules), _) => Target::Rules(rules),
+            (None, None, Some(closure)) => Target::Closure(closure.clone()),
+            (None, None, None) if self.is_empty() => Target::Undefined,
+            (None, None, None) => Target::OtherArity,
+        }
+    }
+
+    fn is_empty(&self) -> bool {
+        self.native.is_none() && self.closure.is_none() && self.bases.is_empty()
+    }
+
+    pub(crate) fn base(&mut self, arity: usize) -> Option<&mut RuleBase> {
+        self.bases.iter_mut().find(|base| base.arity() == arity)
+    }
+
+    pub(crate) fn retract(&mut self, arity: usize) {
+        self.bases.retain(|base| base.arity() != arity);
+        self.closure = None;
+        if self.native.is_some_and(|native| !native.core) {
+            self.retracted.push(arity);
+        }
+    }
+}
+
+impl Definitions {
+    fn entry(&mut self, name: Symbol) -> &mut Entry {
+        self.entries.entry(name).or_default()
+    }
+
+    /// The meaning of a name, about to change: callers will look it up again.
+    fn change(&mut self, name: Symbol) -> &mut Meaning {
+        let entry = self.entry(name);
+        entry.value = None;
+        for function in &entry.functions {
+            function.target.take();
+        }
+        &mut entry.meaning
+    }
+}
+
+impl Engine {
+    /// Defines a core built-in, which programs cannot redefine. `most` may be `usize::MAX`.
+    pub fn define_native(&mut self, name: &str, least: usize, most: usize, run: NativeFn) {
+        self.definitions.change(name.into()).native = Some(Native {
+            run,
+            least,
+            most,
+            core: true,
+        });
+    }
+
+    /// Defines a library function. A program may redefine it, and when it returns
+    /// `Value::Unbound` the call goes on to the rules of that name.
+    pub fn define_library_native(&mut self, name: &str, least: usize, most: usize, run: NativeFn) {
+        self.definitions.change(name.into()).native = Some(Native {
+            run,
+            least,
+            most,
+            core: false,
+        });
+    }
+
+    pub fn define_form(&mut self, name: &str, form: Form) {
+        self.definitions.entry(name.into()).form = Some(form);
+    }
+
+    /// Gives a name one value in all code compiled from now on.
+    pub fn define_constant(&mut self, name: &str, value: Value) {
+        self.set_global(name.into(), value.clone());
+        self.definitions.constants.insert(name.into(), value);
+    }
+
+    /// Makes every call of `name` a call of the closure; `None` leaves it undefined.
+    pub fn define_closure(&mut self, name: Symbol, closure: Option<Rc<Closure>>) -> Outcome<()> {
+        let meaning = self.change_meaning(name)?;
+        *meaning = Meaning {
+            closure,
+            native: meaning.native.filter(|n| n.core),
+            ..Meaning::default()
+        };
+        Ok(())
+    }
+
+    /// The function of that name as a closure, which later definitions do not alter.
+    pub fn function_value(&mut self, name: Symbol) -> Outcome<Option<Value>> {
+        if let Some(value) = &self.definitions.entry(name).value {
+            return Ok(Some(value.clone()));
+        }
+        self.load_function(name)?;
+        let Entry { meaning, value, .. } = self.definitions.entry(name);
+        *value = match &meaning.closure {
+            Some(closure) if meaning.native.is_none() => Some(Value::Closure(closure.clone())),
+            _ if meaning.is_empty() || meaning.bases.iter().any(RuleBase::is_macro) => None,
+            _ => {
+                let named = Named {
+                    name,
+                    meaning: meaning.clone(),
+                    targets: RefCell::default(),
+                };
+                Some(Closure::value(Rc::new(named), 0, Vec::new()))
+            }
+        };
+        Ok(value.clone())
+    }
+
+    /// Whether calls of the name mean anything, now or once its library is loaded.
+    pub fn is_defined(&self, name: Symbol) -> bool {
+        let entry = self.definitions.entries.get(&name);
+        entry.is_some_and(|entry| entry.form.is_some() || !entry.meaning.is_empty())
+            || self.libraries.has_function(name)
+    }
+
+    pub(crate) fn change_meaning(&mut self, name: Symbol) -> Outcome<&mut Meaning> {
+        // A library that was loaded later would overwrite the change.
+        self.load_function(name)?;
+        Ok(self.definitions.change(name))
+    }
+
+    pub(crate) fn meaning(&self, name: Symbol) -> Option<&Meaning> {
+        self.definitions
+            .entries
+            .get(&name)
+            .map(|entry| &entry.meaning)
+    }
+
+    pub(crate) fn function(&mut self, name: Symbol, arity: usize) -> Rc<Function> {
+        let functions = &mut self.definitions.entry(name).functions;
+        if let Some(function) = functions.iter().find(|function| function.arity == arity) {
+            return function.clone();
+        }
+        let function = Rc::new(Function {
+            name,
+            arity,
+            target: RefCell::default(),
+        });
+        functions.push(function.clone());
+        function
+    }
+
+    pub(crate) fn form(&self, name: Symbol) -> Option<Form> {
+        self.definitions.entries.get(&name)?.form
+    }
+
+    pub(crate) fn native(&self, name: Symbol) -> Option<Native> {
+        self.meaning(name)?.native
+    }
+
+    pub(crate) fn constant(&self, name: Symbol) -> Option<Value> {
+        match name {
+            symbol::TRUE | symbol::FALSE => Some(Value::Atom(name)),
+            _ => self.definitions.constants.get(&name).cloned(),
+        }
+    }
+
+    pub(crate) fn is_declaring_macro(&self, name: Symbol) -> bool {
+        self.meaning(name)
+            .is_some_and(|meaning| meaning.bases.iter().any(RuleBase::declares_locals))
+    }
+}
+
+/// A named function as a value.
+struct Named {
+    name: Symbol,
+    meaning: Meaning,
+    targets: RefCell<Vec<(usize, Rc<Target>)>>,
+}
+
+impl Procedure for Named {
+    fn call(&self, engine: &mut Engine, _: &Rc<Closure>, arguments: &mut [Value]) -> Outcome {
+        let count = arguments.len();
+        let known = self
+            .targets
+            .borrow()
+            .iter()
+            .find(|(arity, _)| *arity == count)
+            .cloned();
+        let (_, target) = known.unwrap_or_else(|| {
+            let found = (count, Rc::new(self.meaning.target(count)));
+            self.targets.borrow_mut().push(found.clone());
+            found
+        });
+        engine.invoke(self.name, &target, arguments, true)
+    }
+
+    fn name(&self) -> Option<Symbol> {
+        Some(self.name)
+    }
+}

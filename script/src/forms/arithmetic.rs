@@ -1,0 +1,188 @@
+//! Arithmetic and comparison operators. Small integers are handled in line, other numbers by
+//! `number`, and what remains by the runtime's hook and then by rules.
+
+use std::cmp::Ordering;
+
+use super::Compiled;
+use crate::call;
+use crate::compile::{Code, Scope};
+use crate::engine::{Engine, Trouble};
+use crate::number::{self, Operation};
+use crate::symbol;
+use crate::unwind::Outcome;
+use crate::value::{Compound, Value};
+
+pub(super) fn install(engine: &mut Engine) {
+    engine.define_form("+", |engine, scope, call| {
+        binary(engine, scope, call, Operation::Add, |a, b| {
+            a.checked_add(b).map(Value::Int)
+        })
+    });
+    engine.define_form("-", |engine, scope, call| match call.arity() {
+        1 => negation(engine, scope, call),
+        _ => binary(engine, scope, call, Operation::Subtract, |a, b| {
+            a.checked_sub(b).map(Value::Int)
+        }),
+    });
+    engine.define_form("*", |engine, scope, call| {
+        binary(engine, scope, call, Operation::Multiply, |a, b| {
+            a.checked_mul(b).map(Value::Int)
+        })
+    });
+    engine.define_form("/", |engine, scope, call| {
+        binary(engine, scope, call, Operation::Divide, |a, b| {
+            (a.checked_rem(b)? == 0).then(|| Value::Int(a / b))
+        })
+    });
+    engine.define_form("<", |engine, scope, call| {
+        binary(engine, scope, call, Operation::Less, |a, b| {
+            Some((a < b).into())
+        })
+    });
+    engine.define_form(">", |engine, scope, call| {
+        binary(engine, scope, call, Operation::Greater, |a, b| {
+            Some((a > b).into())
+        })
+    });
+    engine.define_form("<=", |engine, scope, call| {
+        binary(engine, scope, call, Operation::LessOrEqual, |a, b| {
+            Some((a <= b).into())
+        })
+    });
+    engine.define_form(">=", |engine, scope, call| {
+        binary(engine, scope, call, Operation::GreaterOrEqual, |a, b| {
+            Some((a >= b).into())
+        })
+    });
+    engine.define_form("=", equality::<true>);
+    engine.define_form("Equals", equality::<true>);
+    engine.define_form("!=", equality::<false>);
+}
+
+fn binary(
+    engine: &mut Engine,
+    scope: &Scope,
+    call: &Compound,
+    operation: Operation,
+    on_small: impl Fn(i64, i64) -> Option<Value> + 'static,
+) -> Compiled {
+    let name = call.name().ok_or("a name")?;
+    let Ok([left, right]) = scope.exact_operands(engine, call) else {
+        return Ok(call::compile(engine, scope, name, call));
+    };
+    let call = call.clone();
+    if let (&Code::Slot(slot), &Code::Constant(Value::Int(constant))) = (&left, &right) {
+        return Ok(Code::new(move |engine| {
+            if let Some(result) = engine
+                .slot(slot)
+                .as_int()
+                .and_then(|a| on_small(a, constant))
+            {
+                return Ok(result);
+            }
+            let left = left.run(engine)?;
+            operate(engine, &call, operation, left, Value::Int(constant))
+        }));
+    }
+    Ok(Code::new(move |engine| {
+        let (left, right) = (left.run(engine)?, right.run(engine)?);
+        if let (Value::Int(a), Value::Int(b)) = (&left, &right)
+            && let Some(result) = on_small(*a, *b)
+        {
+            std::mem::forget((left, right));
+            return Ok(result);
+        }
+        operate(engine, &call, operation, left, right)
+    }))
+}
+
+#[inline(never)]
+fn operate(
+    engine: &mut Engine,
+    call: &Compound,
+    operation: Operation,
+    left: Value,
+    right: Value,
+) -> Outcome {
+    let outcome = engine.operate(operation, &mut [left, right]);
+    call.traced(engine, outcome)
+}
+
+fn negation(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
+    let [operand] = scope.exact_operands(engine, call)?;
+    if let Code::Constant(constant) = &operand
+        && let Some(negative) = number::negate(constant)
+    {
+        return Ok(Code::Constant(negative));
+    }
+    let call = call.clone();
+    Ok(Code::new(move |engine| {
+        let operand = operand.run(engine)?;
+        if let Some(negative) = operand.as_int().and_then(i64::checked_neg) {
+            return Ok(Value::Int(negative));
+        }
+        let outcome = engine.operate(Operation::Negate, &mut [operand]);
+        call.traced(engine, outcome)
+    }))
+}
+
+fn equality<const EQUAL: bool>(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
+    let [left, right] = scope.exact_operands(engine, call)?;
+    // Loops over lists compare with `{}` on every pass; that need not build one.
+    let second = call.arguments().nth(1);
+    if second.is_some_and(|right| right.as_list().is_some_and(|list| list.next().is_none())) {
+        return Ok(Code::new(move |engine| {
+            let is_empty = left
+                .run(engine)?
+                .as_list()
+                .is_some_and(|list| list.next().is_none());
+            Ok((is_empty == EQUAL).into())
+        }));
+    }
+    Ok(Code::new(move |engine| {
+        let (left, right) = (left.run(engine)?, right.run(engine)?);
+        let equal = left.equals(&right);
+        left.discard();
+        right.discard();
+        Ok((equal == EQUAL).into())
+    }))
+}
+
+impl Engine {
+    /// Does what the operator does in a script. It may take the operands out of the slice.
+    pub fn operate(&mut self, operation: Operation, operands: &mut [Value]) -> Outcome {
+        if let Some(result) = numeric_result(operation, operands) {
+            return Ok(result);
+        }
+        if let Some(outcome) = self.report(Trouble::Arithmetic(operation, operands)) {
+            return outcome;
+        }
+        let name = match operation {
+            Operation::Add => symbol::PLUS,
+            Operation::Subtract | Operation::Negate => symbol::MINUS,
+            Operation::Multiply => symbol::TIMES,
+            Operation::Divide => symbol::DIVIDE,
+            Operation::Less => "<".into(),
+            Operation::Greater => ">".into(),
+            Operation::LessOrEqual => "<=".into(),
+            Operation::GreaterOrEqual => ">=".into(),
+        };
+        self.call_symbolically(name, operands)
+    }
+}
+
+fn numeric_result(operation: Operation, operands: &[Value]) -> Option<Value> {
+    let (left, right) = (operands.first()?, operands.last()?);
+    let ordered = |holds: fn(Ordering) -> bool| Some(holds(number::compare(left, right)?).into());
+    match operation {
+        Operation::Add => number::add(left, right),
+        Operation::Subtract => number::subtract(left, right),
+        Operation::Multiply => number::multiply(left, right),
+        Operation::Divide => number::divide(left, right),
+        Operation::Negate => number::negate(left),
+        Operation::Less => ordered(Ordering::is_lt),
+        Operation::Greater => ordered(Ordering::is_gt),
+        Operation::LessOrEqual => ordered(Ordering::is_le),
+        Operation::GreaterOrEqual => ordered(Ordering::is_ge),
+    }
+}

@@ -1,0 +1,210 @@
+//! Running files, and loading libraries when one of their names is first used.
+
+use std::cell::Cell;
+use std::mem;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use transcas_grammars::script::{Expr, ExprKind, Operators, Statements};
+use transcas_reader::{Diagnostic, Source};
+
+use crate::compile::Scope;
+use crate::engine::Engine;
+use crate::origin::Origin;
+use crate::symbol::Symbol;
+use crate::unwind::{Fault, Outcome, Pending, Unwind};
+use crate::value::Value;
+
+#[derive(Default)]
+pub(crate) struct Libraries {
+    functions: FxHashMap<&'static str, Vec<Rc<Library>>>,
+    globals: FxHashMap<&'static str, Rc<Library>>,
+}
+
+struct Library {
+    name: &'static str,
+    text: &'static str,
+    strict: bool,
+    loaded: Cell<bool>,
+}
+
+impl Libraries {
+    pub(crate) fn has_function(&self, name: Symbol) -> bool {
+        let libraries = self.functions.get(name.as_str());
+        libraries.is_some_and(|libraries| libraries.iter().any(|library| !library.loaded.get()))
+    }
+}
+
+impl Engine {
+    /// Runs a file statement by statement, and gives the last one's value.
+    pub fn load(&mut self, source: Rc<Source>) -> Outcome {
+        let start = self.add_source(source.clone());
+        self.in_file(false, |engine| engine.run_statements(source, start))
+    }
+
+    /// Runs one statement of the file being loaded.
+    pub fn run_statement(&mut self, statement: &Value) -> Outcome {
+        self.eval_in(&Scope::open().strict_if(self.strict), statement)
+    }
+
+    /// Offers a strict library, to be loaded when a name that it defines is first used.
+    /// Its definitions must start in column 1.
+    pub fn add_library(&mut self, name: &'static str, text: &'static str) {
+        self.index_library(Library {
+            name,
+            text,
+            strict: true,
+            loaded: Cell::new(false),
+        });
+    }
+
+    /// Offers a part of the prelude, which may leave expressions symbolic.
+    pub(crate) fn add_prelude(&mut self, name: &'static str, text: &'static str) {
+        self.index_library(Library {
+            name,
+            text,
+            strict: false,
+            loaded: Cell::new(false),
+        });
+    }
+
+    fn index_library(&mut self, library: Library) {
+        let library = Rc::new(library);
+        for definition in library.text.lines().filter_map(Definition::starting) {
+            match definition {
+                Definition::Global(name) => {
+                    drop(self.libraries.globals.insert(name, library.clone()))
+                }
+                Definition::Function(name) => {
+                    let libraries = self.libraries.functions.entry(name).or_default();
+                    if !libraries
+                        .last()
+                        .is_some_and(|last| Rc::ptr_eq(last, &library))
+                    {
+                        libraries.push(library.clone());
+                    }
+                }
+            }
+        }
+    }
+
+    pub(crate) fn load_function(&mut self, name: Symbol) -> Outcome<()> {
+        let libraries = self
+            .libraries
+            .functions
+            .get(name.as_str())
+            .cloned()
+            .unwrap_or_default();
+        libraries
+            .iter()
+            .try_for_each(|library| self.load_library(library))
+    }
+
+    #[cold]
+    pub(crate) fn load_global(&mut self, name: Symbol) -> Outcome<()> {
+        let library = self.libraries.globals.get(name.as_str()).cloned();
+        library.map_or(Ok(()), |library| self.load_library(&library))
+    }
+
+    fn load_library(&mut self, library: &Library) -> Outcome<()> {
+        if library.loaded.replace(true) {
+            return Ok(());
+        }
+        // The program's own operators must not change how a library reads, nor the reverse.
+        let operators = mem::replace(&mut self.operators, Rc::new(Operators::standard()));
+        let source = Rc::new(Source::new(library.name, library.text));
+        let outcome = self.in_file(library.strict, |engine| {
+            engine.in_frame(|engine| engine.run_statements(source, Origin::NOWHERE))
+        });
+        self.operators = operators;
+        outcome.map(drop)
+    }
+
+    fn in_file(&mut self, strict: bool, work: impl FnOnce(&mut Engine) -> Outcome) -> Outcome {
+        let outer = mem::replace(&mut self.strict, strict);
+        let outcome = work(self);
+        self.strict = outer;
+        outcome
+    }
+
+    fn run_statements(&mut self, source: Rc<Source>, start: Origin) -> Outcome {
+        let mut statements = Statements::new(source.clone());
+        let mut value = Value::TRUE;
+        while let Some(statement) = statements.next_statement(&self.operators) {
+            let statement = statement.map_err(|error| self.syntax_error(error, &source, start))?;
+            value = self.run_statement(&Value::from_syntax(&statement, start))?;
+        }
+        Ok(value)
+    }
+
+    pub(crate) fn syntax_error(
+        &mut self,
+        error: Diagnostic,
+        source: &Source,
+        start: Origin,
+    ) -> Unwind {
+        let origin = start.advanced(error.span.start);
+        let fault = if origin == Origin::NOWHERE {
+            let (line, column) = source.line_column(error.span.start);
+            let message = format!("{}:{line}:{column}: {}", source.name(), error.message);
+            Fault {
+                message,
+                ..Fault::default()
+            }
+        } else {
+            Fault {
+                message: error.message.clone(),
+                diagnostic: Some(error),
+                ..Fault::default()
+            }
+        };
+        let unwind = self.resume(Pending::Fault(Box::new(fault)));
+        self.trace(unwind, None, origin)
+    }
+}
+
+impl Value {
+    /// The expression of a syntax tree whose file begins at `start`.
+    pub fn from_syntax(syntax: &Expr, start: Origin) -> Value {
+        match &syntax.kind {
+            ExprKind::Name(name) => Value::atom(name),
+            ExprKind::Number(literal) => Value::number(literal),
+            ExprKind::Text(content) => Value::text(content),
+            ExprKind::Call(head, arguments) => {
+                let arguments = arguments.iter().map(|part| Value::from_syntax(part, start));
+                let call = crate::Compound::new(Value::atom(head), arguments);
+                call.set_origin(start.advanced(syntax.span.start));
+                Value::Compound(call)
+            }
+        }
+    }
+}
+
+/// What a line of a library begins to define.
+enum Definition<'a> {
+    Function(&'a str),
+    Global(&'a str),
+}
+
+impl Definition<'_> {
+    fn starting(line: &str) -> Option<Definition<'_>> {
+        let is_name_part = |c: char| c.is_ascii_alphanumeric() || c == '\'';
+        let line = match line.starts_with(|c: char| c.is_ascii_digit()) {
+            true => line.split_once("# ")?.1,
+            false => line,
+        };
+        let (word, rest) = line.split_at(line.find(|c| !is_name_part(c))?);
+        match (word, rest.strip_prefix('(')) {
+            ("", _) => None,
+            ("Define" | "Macro" | "Function" | "RuleBase" | "RuleBaseListed", Some(inner)) => {
+                let name = match inner.strip_prefix('"') {
+                    Some(quoted) => quoted.split('"').next(),
+                    None => inner.split(|c| !is_name_part(c)).next(),
+                };
+                name.map(Definition::Function)
+            }
+            (_, Some(_)) => Some(Definition::Function(word)),
+            _ => rest.starts_with(" :=").then_some(Definition::Global(word)),
+        }
+    }
+}

@@ -1,0 +1,210 @@
+//! The patterns on the left of `<--`.
+//!
+//! Beyond Yacas, a pattern also matches a chain of pairs, and `__name` matches all the remaining
+//! items as a script list. Translation rules rely on both to take Lisp forms apart.
+
+use crate::engine::Engine;
+use crate::symbol::{self, Symbol};
+use crate::value::{Compound, Value};
+
+pub(crate) struct Pattern {
+    arguments: Vec<Matcher>,
+    /// In the order in which matching binds them.
+    variables: Vec<Symbol>,
+    predicates: Vec<Value>,
+}
+
+enum Matcher {
+    Atom(Symbol),
+    Literal(Value),
+    Bind(Symbol),
+    /// A later use of the variable with this index, which must see an equal value.
+    Same(usize),
+    Compound {
+        head: Box<Matcher>,
+        items: Vec<Matcher>,
+        rest: Option<Symbol>,
+    },
+}
+
+impl Pattern {
+    pub(crate) fn new(arguments: impl Iterator<Item = Value>, condition: Option<Value>) -> Pattern {
+        let mut pattern = Pattern {
+            arguments: vec![],
+            variables: vec![],
+            predicates: vec![],
+        };
+        pattern.arguments = arguments
+            .map(|argument| pattern.matcher(&argument))
+            .collect();
+        pattern
+            .predicates
+            .extend(condition.filter(|condition| !condition.is_true()));
+        pattern
+    }
+
+    pub(crate) fn variables(&self) -> &[Symbol] {
+        &self.variables
+    }
+
+    /// What must hold once the variables are bound.
+    pub(crate) fn predicates(&self) -> &[Value] {
+        &self.predicates
+    }
+
+    /// The head that the first argument must have, if only one will do.
+    pub(crate) fn first_head(&self) -> Option<Symbol> {
+        match self.arguments.first()? {
+            Matcher::Compound { head, .. } => match **head {
+                Matcher::Atom(name) if name != symbol::LIST => Some(name),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    pub(crate) fn head_of(engine: &mut Engine, value: &Value) -> Option<Symbol> {
+        match value {
+            Value::Compound(compound) => compound.name(),
+            Value::Pair(pair) => name_of(engine, &pair.car()),
+            _ => None,
+        }
+    }
+
+    /// Matches the shapes, pushing each variable as a local; the first goes in `first_slot`.
+    #[inline]
+    pub(crate) fn bind(&self, engine: &mut Engine, arguments: &[Value], first_slot: usize) -> bool {
+        self.arguments
+            .iter()
+            .zip(arguments)
+            .all(|(m, value)| m.bind(engine, value, first_slot))
+    }
+
+    fn matcher(&mut self, pattern: &Value) -> Matcher {
+        let compound = match pattern {
+            Value::Atom(name) => return Matcher::Atom(*name),
+            Value::Compound(compound) => compound,
+            _ => return Matcher::Literal(pattern.clone()),
+        };
+        if let Some(matcher) = self.variable(compound) {
+            return matcher;
+        }
+        let head = Box::new(self.matcher(compound.head()));
+        let mut parts: Vec<Value> = compound.arguments().collect();
+        let rest = parts
+            .last()
+            .and_then(|last| last.as_call(symbol::BLANKS)?.exactly::<1>());
+        let rest = rest.and_then(|[name]| name.as_atom());
+        parts.truncate(parts.len() - usize::from(rest.is_some()));
+        let items = parts.iter().map(|part| self.matcher(part)).collect();
+        self.variables.extend(rest);
+        Matcher::Compound { head, items, rest }
+    }
+
+    /// The matcher for `_name` or `name_Predicate`.
+    fn variable(&mut self, compound: &Compound) -> Option<Matcher> {
+        if compound.name() != Some(symbol::BLANK) {
+            return None;
+        }
+        let mut parts = compound.arguments();
+        let name = parts.next()?.as_atom()?;
+        self.predicates
+            .extend(parts.next().map(|predicate| match &predicate {
+                Value::Compound(call) => {
+                    call.rebuilt(call.head().clone(), call.arguments().chain([name.into()]))
+                }
+                _ => Value::Compound(Compound::new(predicate, [name.into()])),
+            }));
+        Some(
+            match self.variables.iter().position(|&known| known == name) {
+                Some(index) => Matcher::Same(index),
+                None => {
+                    self.variables.push(name);
+                    Matcher::Bind(name)
+                }
+            },
+        )
+    }
+}
+
+impl Matcher {
+    #[inline(always)]
+    fn bind(&self, engine: &mut Engine, value: &Value, first_slot: usize) -> bool {
+        match self {
+            Matcher::Bind(name) => {
+                engine.push_local(*name, value.clone());
+                true
+            }
+            Matcher::Atom(name) => name_of(engine, value) == Some(*name),
+            Matcher::Literal(literal) => literal.equals(value),
+            Matcher::Same(index) => engine.slot(first_slot + index).equals(value),
+            Matcher::Compound { head, items, rest } => match value {
+                Value::Compound(compound) => {
+                    bind_compound(engine, (head, items, *rest), compound, first_slot)
+                }
+                Value::Pair(_) => bind_pairs(engine, (head, items, *rest), value, first_slot),
+                // `{__all}` takes the empty chain too, but `{}` must not match `False`.
+                Value::Atom(symbol::FALSE) if rest.is_some() => {
+                    bind_pairs(engine, (head, items, *rest), value, first_slot)
+                }
+                _ => false,
+            },
+        }
+    }
+}
+
+type Parts<'a> = (&'a Matcher, &'a [Matcher], Option<Symbol>);
+
+fn bind_compound(engine: &mut Engine, parts: Parts, value: &Compound, first_slot: usize) -> bool {
+    let (head, items, rest) = parts;
+    if !head.bind(engine, value.head(), first_slot) {
+        return false;
+    }
+    let mut next = value.next();
+    for item in items {
+        match next {
+            Some(cell) if item.bind(engine, cell.head(), first_slot) => next = cell.next(),
+            _ => return false,
+        }
+    }
+    let Some(name) = rest else {
+        return next.is_none();
+    };
+    engine.push_local(
+        name,
+        Value::Compound(Compound::link(symbol::LIST.into(), next)),
+    );
+    true
+}
+
+fn bind_pairs(engine: &mut Engine, parts: Parts, value: &Value, first_slot: usize) -> bool {
+    let (head, items, rest) = parts;
+    let operator = (!matches!(head, Matcher::Atom(symbol::LIST))).then_some(head);
+    let mut next = value.clone();
+    for item in operator.into_iter().chain(items) {
+        match next {
+            Value::Pair(pair) if item.bind(engine, &pair.car(), first_slot) => next = pair.cdr(),
+            _ => return false,
+        }
+    }
+    let Some(name) = rest else {
+        return next.is_false();
+    };
+    let Some(remaining) = next.pair_items() else {
+        return false;
+    };
+    engine.push_local(name, Value::list(remaining));
+    true
+}
+
+#[inline(always)]
+fn name_of(engine: &mut Engine, value: &Value) -> Option<Symbol> {
+    match value {
+        Value::Atom(name) => Some(*name),
+        Value::Record(_) => engine
+            .hooks
+            .pattern_name
+            .and_then(|hook| hook(engine, value)),
+        _ => None,
+    }
+}

@@ -1,0 +1,91 @@
+//! Identity, and the structural equality of the script language.
+
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use super::{Compound, Value};
+use crate::number;
+
+impl Value {
+    /// Whether both are one object, or equal atoms, small integers, floats or characters.
+    #[inline]
+    pub fn is(&self, other: &Value) -> bool {
+        match (self, other) {
+            (Value::Atom(left), Value::Atom(right)) => left == right,
+            (Value::Int(left), Value::Int(right)) => left == right,
+            (Value::Record(left), Value::Record(right)) => Rc::ptr_eq(left, right),
+            (Value::Pair(left), Value::Pair(right)) => Rc::ptr_eq(left, right),
+            (Value::Atom(_) | Value::Int(_) | Value::Record(_) | Value::Pair(_), _) => false,
+            (Value::Char(left), Value::Char(right)) => left == right,
+            (Value::Single(left), Value::Single(right)) => left == right,
+            (Value::Double(left), Value::Double(right)) => left == right,
+            _ => self.address().is_some() && self.address() == other.address(),
+        }
+    }
+
+    /// A number that identifies a heap value while it lives.
+    pub fn address(&self) -> Option<usize> {
+        Some(match self {
+            Value::Big(big) => Rc::as_ptr(big).addr(),
+            Value::Decimal(decimal) => Rc::as_ptr(decimal).addr(),
+            Value::Text(text) => Rc::as_ptr(text).addr(),
+            Value::Compound(compound) => compound.address(),
+            Value::Pair(pair) => Rc::as_ptr(pair).addr(),
+            Value::Array(array) => Rc::as_ptr(array).addr(),
+            Value::Record(record) => Rc::as_ptr(record).addr(),
+            Value::Closure(closure) => Rc::as_ptr(closure).addr(),
+            Value::Native(object) => Rc::as_ptr(object).addr(),
+            _ => return None,
+        })
+    }
+
+    /// The script's `=`: by structure for compounds, by content for numbers and strings, and by
+    /// identity for the rest.
+    #[inline]
+    pub fn equals(&self, other: &Value) -> bool {
+        match (self, other) {
+            (Value::Compound(left), Value::Compound(right)) => compounds_equal(left, right),
+            _ => leaves_equal(self, other),
+        }
+    }
+}
+
+#[inline]
+fn leaves_equal(left: &Value, right: &Value) -> bool {
+    match (left, right) {
+        (Value::Text(left), Value::Text(right)) => *left.borrow() == *right.borrow(),
+        (Value::Big(left), Value::Big(right)) => left == right,
+        (Value::Compound(_), _) | (_, Value::Compound(_)) => false,
+        (Value::Decimal(_) | Value::Single(_) | Value::Double(_), _)
+        | (_, Value::Decimal(_) | Value::Single(_) | Value::Double(_)) => {
+            left.is(right) || number::compare(left, right) == Some(Ordering::Equal)
+        }
+        _ => left.is(right),
+    }
+}
+
+fn compounds_equal(left: &Compound, right: &Compound) -> bool {
+    let mut waiting: SmallVec<[(Compound, Compound); 8]> = SmallVec::new();
+    let mut cells = (Some(left.clone()), Some(right.clone()));
+    loop {
+        cells = match cells {
+            (Some(left), Some(right)) if left.address() != right.address() => {
+                match (left.head(), right.head()) {
+                    (Value::Compound(left), Value::Compound(right)) => {
+                        waiting.push((left.clone(), right.clone()));
+                    }
+                    (left, right) if leaves_equal(left, right) => {}
+                    _ => return false,
+                }
+                (left.next(), right.next())
+            }
+            (Some(_), Some(_)) | (None, None) => match waiting.pop() {
+                Some((left, right)) => (Some(left), Some(right)),
+                None => return true,
+            },
+            _ => return false,
+        };
+    }
+}
