@@ -3,6 +3,7 @@
 //! A translation names its runtime in its first statement, `Runtime("common-lisp", 1)`. Until
 //! then a script sees none of the runtime's names.
 
+mod control;
 pub mod lisp;
 
 use transcas_script::{Engine, Outcome, Value};

@@ -121,8 +121,12 @@ struct Exit {
 impl Exit {
     #[inline(always)]
     fn leave(&self, engine: &mut Engine, outcome: Outcome) -> Outcome {
-        engine.keep_values_if(self.tail);
-        outcome.map_err(|unwind| engine.trace(unwind, Some(self.name), self.origin))
+        match outcome {
+            Ok(_) => engine.keep_values_if(self.tail),
+            // An exit that passes through keeps its values.
+            Err(unwind) => return Err(engine.trace(unwind, Some(self.name), self.origin)),
+        }
+        outcome
     }
 }
 
@@ -247,14 +251,29 @@ impl Site {
     }
 }
 
+/// A function that Rust code calls often, found once. It follows later definitions.
+pub struct Callee(Rc<Function>);
+
+impl Callee {
+    /// Calls it as strict code would. It may take the arguments; extra values are dropped.
+    #[inline]
+    pub fn call(&self, engine: &mut Engine, arguments: &mut [Value]) -> Outcome {
+        let target = self.0.target(engine)?;
+        let value = engine.invoke(self.0.name, &target, arguments, true)?;
+        engine.keep_values_if(false);
+        Ok(value)
+    }
+}
+
 impl Engine {
+    pub fn callee(&mut self, name: Symbol, arity: usize) -> Callee {
+        Callee(self.function(name, arity))
+    }
+
     /// Calls a function, not a form, on values, as strict code would. Extra values are dropped.
     pub fn call(&mut self, name: impl Into<Symbol>, arguments: &[Value]) -> Outcome {
-        let name = name.into();
-        let target = self.function(name, arguments.len()).target(self)?;
-        let outcome = self.invoke(name, &target, &mut Arguments::from(arguments), true);
-        self.keep_values_if(false);
-        outcome
+        self.callee(name.into(), arguments.len())
+            .call(self, &mut Arguments::from(arguments))
     }
 
     /// Calls a function on values; if nothing applies, the result is the call itself.
@@ -266,9 +285,9 @@ impl Engine {
     /// Calls a closure, which may take the arguments out of the slice. Extra values are dropped.
     #[inline]
     pub fn call_closure(&mut self, closure: &Rc<Closure>, arguments: &mut [Value]) -> Outcome {
-        let outcome = self.tail_call(closure, arguments);
+        let value = self.tail_call(closure, arguments)?;
         self.keep_values_if(false);
-        outcome
+        Ok(value)
     }
 
     /// Calls a closure whose values, all of them, are those of the calling native.

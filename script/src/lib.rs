@@ -33,6 +33,7 @@ mod unwind;
 mod value;
 mod variables;
 
+pub use call::Callee;
 pub use compile::{Code, Form, Scope, Variable};
 pub use definitions::NativeFn;
 pub use engine::{Engine, Hooks, Trouble};

@@ -7,7 +7,7 @@ use std::thread;
 use crate::engine::{Engine, Trouble};
 use crate::unwind::{Outcome, Unwind};
 
-const DEEP_STACK: usize = 1 << 30;
+const DEEP_STACK: usize = 1 << 29;
 /// What an engine may use of a stack whose size it does not know.
 const ASSUMED_STACK: usize = 1 << 20;
 const STEPS_BETWEEN_CHECKS: u32 = 1 << 16;
