@@ -136,7 +136,10 @@ impl<'tree> Layout<'_, 'tree> {
 
     /// Writes a mark and then a shape, on a new line if a pile of marks has filled this one.
     fn after(&mut self, mark: &str, shape: &Shape<'tree>, rest: usize) {
-        if !self.page.has_room(mark.len() + shape.width.min(LEAST_ROOM)) {
+        if !self
+            .page
+            .has_room(mark.len() + (shape.width + rest).min(LEAST_ROOM))
+        {
             self.page.new_line(self.page.indent() + STEP);
         }
         self.page.text(mark);
