@@ -32,6 +32,8 @@ pub struct Engine {
     pub(crate) sources: Sources,
     /// Whether the file being loaded asked for strict code.
     pub(crate) strict: bool,
+    /// Whether `/` gives decimals in place of ratios, as it does inside `N`.
+    pub(crate) numeric_mode: bool,
     /// Set by a function that returns several values, and cleared after every call that is not
     /// in tail position. A receiver that finds it set therefore got the values in `values`.
     pub(crate) has_values: bool,
@@ -76,6 +78,7 @@ impl Engine {
             output: Output::new(output),
             sources: Sources::default(),
             strict: false,
+            numeric_mode: false,
             has_values: false,
             values: Vec::new(),
             extensions: FxHashMap::default(),

@@ -33,6 +33,7 @@ mod unwind;
 mod value;
 mod variables;
 
+pub use builtins::Host;
 pub use call::Callee;
 pub use compile::{Code, Form, Scope, Variable};
 pub use definitions::NativeFn;

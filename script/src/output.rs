@@ -4,6 +4,7 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 
 use crate::engine::Engine;
 use crate::unwind::{Outcome, Pending};
+use crate::value::Value;
 
 pub(crate) struct Output {
     sink: BufWriter<Box<dyn Write>>,
@@ -48,12 +49,23 @@ impl Engine {
         }
     }
 
-    /// Runs `work`, and returns what it wrote instead of passing that on.
-    pub(crate) fn capture(&mut self, work: impl FnOnce(&mut Engine) -> Outcome) -> Outcome<String> {
+    /// Runs `work`, and returns its value with what it wrote, instead of passing that on.
+    pub(crate) fn capture(
+        &mut self,
+        work: impl FnOnce(&mut Engine) -> Outcome,
+    ) -> Outcome<(Value, String)> {
         self.output.captures.push(String::new());
         let outcome = work(self);
         let captured = self.output.captures.pop().unwrap_or_default();
-        outcome.map(|_| captured)
+        outcome.map(|value| (value, captured))
+    }
+
+    /// Runs `work` with its text going to the sink, past any capture.
+    pub(crate) fn uncaptured(&mut self, work: impl FnOnce(&mut Engine) -> Outcome) -> Outcome {
+        let captures = std::mem::take(&mut self.output.captures);
+        let outcome = work(self);
+        self.output.captures = captures;
+        outcome
     }
 
     fn check_output(&mut self, result: io::Result<()>) -> Outcome<()> {

@@ -152,6 +152,13 @@ impl Engine {
     /// Does what the operator does in a script. It may take the operands out of the slice.
     pub fn operate(&mut self, operation: Operation, operands: &mut [Value]) -> Outcome {
         if let Some(result) = numeric_result(operation, operands) {
+            if self.numeric_mode
+                && let Some(mut ratio) = result
+                    .as_call(symbol::DIVIDE)
+                    .and_then(Compound::exactly::<2>)
+            {
+                return self.call_symbolically(symbol::DIVIDE, &mut ratio);
+            }
             return Ok(result);
         }
         if let Some(outcome) = self.report(Trouble::Arithmetic(operation, operands)) {
