@@ -1,24 +1,45 @@
-//! The `transcas` command.
+//! The `transcas` command: arguments, files, colour and exit codes.
+
+mod files;
+mod parse;
+mod repl;
+mod report;
+mod run;
 
 use std::process::ExitCode;
 
-use transcas_reader::Source;
-use transcas_script::{Engine, Pending, with_deep_stack};
+use clap::{Parser, Subcommand};
+use transcas_script::with_deep_stack;
+
+use report::Status;
+
+/// Translates legacy computer-algebra code into readable scripts, and runs them.
+#[derive(Parser)]
+#[command(version, after_help = EXIT_CODES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXIT_CODES: &str =
+    "Exit status: 0 for success, 1 for a fault in the input, 2 for a wrong call.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run programs, one after another in the same engine
+    Run(run::Options),
+    /// Evaluate script statements as they are typed
+    Repl,
+    /// Check the syntax of files, or show their trees
+    Parse(parse::Options),
+}
 
 fn main() -> ExitCode {
-    with_deep_stack(|| {
-        let mut engine = Engine::new(Box::new(std::io::stdout()));
-        transcas_runtime::install(&mut engine);
-        for path in std::env::args().skip(2) {
-            let text = std::fs::read_to_string(&path).unwrap_or_default();
-            let outcome = engine.load(Source::new(path, text).into());
-            if let Err(unwind) = outcome.and_then(|_| engine.flush()) {
-                if let Pending::Fault(fault) | Pending::Halt(fault) = engine.take_pending(unwind) {
-                    eprintln!("error: {}", fault.message);
-                }
-                return ExitCode::FAILURE;
-            }
-        }
-        ExitCode::SUCCESS
-    })
+    let command = Arguments::parse().command;
+    let outcome = with_deep_stack(|| match command {
+        Command::Run(options) => run::run(&options),
+        Command::Repl => repl::repl(),
+        Command::Parse(options) => parse::parse(&options),
+    });
+    outcome.err().map_or(ExitCode::SUCCESS, Status::exit_code)
 }

@@ -1,0 +1,149 @@
+//! Finds, reads and writes files, and tells their languages.
+
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+use transcas_reader::Source;
+use walkdir::WalkDir;
+
+use crate::report::{self, Status};
+
+const STANDARD_INPUT: &str = "-";
+const LANGUAGE_HINT: &str =
+    "name it with `--lang`, or use one of the extensions .lisp .lsp .cl .ys .yts";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Language {
+    /// Common Lisp
+    #[value(aliases = ["common-lisp", "cl", "lsp"])]
+    Lisp,
+    /// The script language
+    #[value(aliases = ["yacas", "ys"])]
+    Script,
+}
+
+impl Language {
+    fn of(path: &Path) -> Option<Language> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "lisp" | "lsp" | "cl" => Some(Language::Lisp),
+            "ys" | "yts" => Some(Language::Script),
+            _ => None,
+        }
+    }
+}
+
+/// A file to be read, or standard input.
+pub(crate) struct Input {
+    pub(crate) path: PathBuf,
+    pub(crate) language: Language,
+}
+
+impl Input {
+    pub(crate) fn read(&self) -> Result<Source, Status> {
+        read_source(&self.path).map_err(report::faulty_input)
+    }
+}
+
+/// The inputs that paths name. A folder stands for the sources below it, sorted by name.
+///
+/// A `language` overrides the extension of a file, and picks among the files of a folder.
+pub(crate) fn inputs(paths: &[PathBuf], language: Option<Language>) -> Result<Vec<Input>, Status> {
+    let mut inputs = Vec::new();
+    for path in paths {
+        if path.is_dir() {
+            inputs.extend(folder_inputs(path, language)?);
+        } else {
+            inputs.push(file_input(path, language)?);
+        }
+    }
+    Ok(inputs)
+}
+
+pub(crate) fn file_input(path: &Path, language: Option<Language>) -> Result<Input, Status> {
+    if let Some(language) = language.or_else(|| Language::of(path)) {
+        return Ok(Input {
+            path: path.to_owned(),
+            language,
+        });
+    }
+    Err(match path.metadata() {
+        Err(error) if path != STANDARD_INPUT => report::faulty_input(unreadable(path, &error)),
+        Ok(found) if found.is_dir() => report::wrong_call(
+            format!("`{}` is a folder", name(path)),
+            "name the files in it",
+        ),
+        _ => report::wrong_call(
+            format!("the language of `{}` is unknown", name(path)),
+            LANGUAGE_HINT,
+        ),
+    })
+}
+
+fn folder_inputs(folder: &Path, wanted: Option<Language>) -> Result<Vec<Input>, Status> {
+    let mut inputs = Vec::new();
+    for entry in WalkDir::new(folder).sort_by_file_name() {
+        let path = entry.map_err(report::faulty_input)?.into_path();
+        if let Some(language) = Language::of(&path)
+            && wanted.is_none_or(|wanted| wanted == language)
+            && path.is_file()
+        {
+            inputs.push(Input { path, language });
+        }
+    }
+    if inputs.is_empty() {
+        return Err(report::faulty_input(format!(
+            "`{}` holds no source files",
+            name(folder)
+        )));
+    }
+    Ok(inputs)
+}
+
+pub(crate) fn read_source(path: &Path) -> Result<Source, String> {
+    let bytes = if path == STANDARD_INPUT {
+        let mut bytes = Vec::new();
+        io::stdin().read_to_end(&mut bytes).map(|_| bytes)
+    } else {
+        std::fs::read(path)
+    };
+    let bytes = bytes.map_err(|error| unreadable(path, &error))?;
+    Source::decode(name(path), &bytes).map_err(|fault| fault.message)
+}
+
+/// Replaces a file in one step, so that a failure never leaves half of it.
+pub(crate) fn write_atomically(path: &Path, content: &[u8]) -> Result<(), String> {
+    replace(path, content).map_err(|error| format!("cannot write `{}`: {error}", path.display()))
+}
+
+fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
+    let existing = path.metadata().ok();
+    // A device or a pipe must be written to, not replaced.
+    if existing.as_ref().is_some_and(|found| !found.is_file()) {
+        return std::fs::write(path, content);
+    }
+    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    let folder = path.parent().unwrap_or(&path);
+    let create = |fresh: &Path| std::fs::File::create_new(fresh);
+    let mut draft = tempfile::Builder::new().make_in(folder, create)?;
+    draft.write_all(content)?;
+    if let Some(existing) = existing {
+        draft.as_file().set_permissions(existing.permissions())?;
+    }
+    draft
+        .persist(&path)
+        .map(drop)
+        .map_err(|failure| failure.error)
+}
+
+fn name(path: &Path) -> String {
+    if path == STANDARD_INPUT {
+        "<stdin>".to_owned()
+    } else {
+        path.display().to_string()
+    }
+}
+
+fn unreadable(path: &Path, error: &io::Error) -> String {
+    format!("cannot read `{}`: {error}", name(path))
+}

@@ -1,0 +1,102 @@
+//! `transcas parse`: checks syntax, and shows files as the reader sees them.
+
+use std::path::PathBuf;
+
+use serde_json::{Value, json};
+use transcas_grammars::lisp;
+use transcas_grammars::script::{self, Operators};
+use transcas_reader::{Diagnostic, Grammar, Node, Source, Tree};
+
+use crate::files::{self, Input, Language};
+use crate::report::{self, Status};
+
+#[derive(clap::Args)]
+pub(crate) struct Options {
+    /// Files or folders; `-` is standard input
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Print each file back from its tree, byte for byte
+    #[arg(long, group = "view")]
+    echo: bool,
+    /// Print each tree as an outline
+    #[arg(long, group = "view")]
+    tree: bool,
+    /// Print each tree as one line of JSON
+    #[arg(long, group = "view")]
+    json: bool,
+    /// The language, in place of what the extension says
+    #[arg(long, value_name = "L")]
+    lang: Option<Language>,
+}
+
+pub(crate) fn parse(options: &Options) -> Result<(), Status> {
+    let mut outcome = Ok(());
+    for input in files::inputs(&options.paths, options.lang)? {
+        match parse_file(options, &input) {
+            Err(Status::FaultyInput) => outcome = Err(Status::FaultyInput),
+            Err(stop) => return outcome.and(Err(stop)),
+            Ok(()) => {}
+        }
+    }
+    outcome
+}
+
+fn parse_file(options: &Options, input: &Input) -> Result<(), Status> {
+    let source = input.read()?;
+    let text = source.text();
+    let (tree, grammar) = match input.language {
+        Language::Lisp => (lisp::parse(text).into_tree(), lisp::grammar()),
+        Language::Script => (
+            script::parse(text, &mut Operators::standard()),
+            script::grammar(),
+        ),
+    };
+    tree.diagnostics()
+        .for_each(|fault| report::diagnostic(fault, &source));
+    if options.echo {
+        report::output(&source.encode(&tree.echo(text)))?;
+    } else if options.tree {
+        report::output(tree.outline(grammar, text).as_bytes())?;
+    } else if options.json {
+        report::output(format!("{}\n", tree_json(grammar, &source, &tree)).as_bytes())?;
+    }
+    tree.diagnostics()
+        .next()
+        .map_or(Ok(()), |_| Err(Status::FaultyInput))
+}
+
+fn tree_json(grammar: &Grammar, source: &Source, tree: &Tree) -> Value {
+    let forms = tree
+        .forms()
+        .map(|form| node_json(grammar, source.text(), form));
+    let diagnostics = tree
+        .diagnostics()
+        .map(|fault| diagnostic_json(source, fault));
+    let mut object = json!({ "file": source.name() });
+    object["forms"] = forms.collect();
+    object["diagnostics"] = diagnostics.collect();
+    object
+}
+
+fn node_json(grammar: &Grammar, text: &str, node: Node) -> Value {
+    let span = node.span();
+    let mut object =
+        json!({ "kind": grammar.node_name(node.kind()), "start": span.start, "end": span.end });
+    if node.children().len() == 0 {
+        object["text"] = text[span.range()].into();
+        return object;
+    }
+    if let Some(head) = node.own_head() {
+        object["head"] = text[head.range()].into();
+    }
+    object["children"] = node
+        .children()
+        .map(|child| node_json(grammar, text, child))
+        .collect();
+    object
+}
+
+fn diagnostic_json(source: &Source, fault: &Diagnostic) -> Value {
+    let (line, column) = source.line_column(fault.span.start);
+    json!({ "line": line, "column": column, "message": fault.message, "hint": fault.hint })
+}
