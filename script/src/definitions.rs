@@ -210,11 +210,15 @@ impl Engine {
         Ok(value.clone())
     }
 
-    /// Whether calls of the name mean anything, now or once its library is loaded.
-    pub fn is_defined(&self, name: Symbol) -> bool {
-        let entry = self.definitions.entries.get(&name);
-        entry.is_some_and(|entry| entry.form.is_some() || !entry.meaning.is_empty())
+    /// Whether the name has a definition other than a form, now or once its library is loaded.
+    pub fn has_function(&self, name: Symbol) -> bool {
+        self.meaning(name)
+            .is_some_and(|meaning| !meaning.is_empty())
             || self.libraries.has_function(name)
+    }
+
+    pub fn has_form(&self, name: Symbol) -> bool {
+        self.form(name).is_some()
     }
 
     pub(crate) fn change_meaning(&mut self, name: Symbol) -> Outcome<&mut Meaning> {

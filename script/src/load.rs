@@ -29,6 +29,10 @@ struct Library {
 }
 
 impl Libraries {
+    pub(crate) fn has_global(&self, name: Symbol) -> bool {
+        self.globals.contains_key(name.as_str())
+    }
+
     pub(crate) fn has_function(&self, name: Symbol) -> bool {
         let libraries = self.functions.get(name.as_str());
         libraries.is_some_and(|libraries| libraries.iter().any(|library| !library.loaded.get()))

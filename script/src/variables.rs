@@ -89,6 +89,12 @@ impl Engine {
         }
     }
 
+    /// Whether a global has a value, now or once its library is loaded.
+    pub fn has_global(&self, name: Symbol) -> bool {
+        let value = self.variables.globals.get(name.index());
+        value.is_some_and(|value| !value.is_unbound()) || self.libraries.has_global(name)
+    }
+
     #[cold]
     fn global_from_library(&mut self, name: Symbol) -> Outcome<Option<Value>> {
         self.load_global(name)?;

@@ -272,6 +272,11 @@ fn construction(engine: &mut Engine, datum: &Value) -> Option<(&'static str, Vec
     if let Some(parts) = datum.as_record(Symbol::new("Complex")) {
         return Some(("complex", parts.items().clone()));
     }
+    if let Some(instance) = datum.as_record(symbol::INSTANCE) {
+        let mut fields = instance.items().clone();
+        fields[0] = fields[0].as_record(Symbol::new("Class"))?.get(0)?;
+        return Some(("Structure", fields));
+    }
     if let Some(name) = package_name(datum) {
         return Some(("findPackage", vec![Value::text(name)]));
     }
