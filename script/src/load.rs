@@ -194,7 +194,7 @@ impl Definition<'_> {
     fn starting(line: &str) -> Option<Definition<'_>> {
         let is_name_part = |c: char| c.is_ascii_alphanumeric() || c == '\'';
         let line = match line.starts_with(|c: char| c.is_ascii_digit()) {
-            true => line.split_once("# ")?.1,
+            true => line.split_once("# ")?.1.trim_start_matches('('),
             false => line,
         };
         let (word, rest) = line.split_at(line.find(|c| !is_name_part(c))?);

@@ -5,6 +5,8 @@
 
 use std::mem;
 
+use rustc_hash::FxHashMap;
+
 use crate::engine::{Engine, Trouble};
 use crate::symbol::Symbol;
 use crate::unwind::Outcome;
@@ -13,6 +15,8 @@ use crate::value::Value;
 #[derive(Default)]
 pub(crate) struct Variables {
     globals: Vec<Value>,
+    /// Expressions that give globals their values when these are first read.
+    lazy: FxHashMap<Symbol, Value>,
     locals: Vec<Local>,
     /// Where slot 0 of the running code is.
     base: usize,
@@ -98,6 +102,10 @@ impl Engine {
     #[cold]
     fn global_from_library(&mut self, name: Symbol) -> Outcome<Option<Value>> {
         self.load_global(name)?;
+        if let Some(expression) = self.variables.lazy.remove(&name) {
+            let value = self.in_frame(|engine| engine.eval(&expression))?;
+            self.set_global(name, value);
+        }
         Ok(self
             .variables
             .globals
@@ -125,6 +133,13 @@ impl Engine {
     #[inline]
     pub fn set_global(&mut self, name: Symbol, value: Value) {
         self.replace_global(name, value).discard();
+    }
+
+    /// Makes a global take the value of `expression` when it is next read.
+    pub(crate) fn set_lazy_global(&mut self, name: Symbol, expression: Value) -> Outcome<()> {
+        self.swap_global(name, Value::Unbound)?;
+        self.variables.lazy.insert(name, expression);
+        Ok(())
     }
 
     #[inline]

@@ -6,7 +6,7 @@
 use dashu_base::{Abs, Signed, SquareRoot, UnsignedAbs};
 use dashu_int::IBig;
 
-use super::numbers::{raise, require_numbers};
+use super::numbers::require_numbers;
 use super::{count, with_state};
 use crate::compile::{Code, Scope};
 use crate::engine::Engine;
@@ -15,6 +15,7 @@ use crate::unwind::Outcome;
 use crate::value::{Compound, Value};
 
 const HIGHEST_PRECISION: usize = 1_000_000;
+const GUARD_DIGITS: i64 = 20;
 /// A number with more digits before its point is written with an exponent.
 const MOST_PLAIN_DIGITS: i64 = 4;
 
@@ -140,10 +141,7 @@ fn product(engine: &mut Engine, arguments: &[Value]) -> Outcome {
     {
         return Ok(arguments[1 - one].clone());
     }
-    let exact = Scaled {
-        digits: left.digits * right.digits,
-        exponent: left.exponent + right.exponent,
-    };
+    let exact = left.times(&right);
     let scientific = arguments.iter().any(has_exponent);
     Ok(rounded(
         engine,
@@ -160,11 +158,25 @@ pub(super) fn power(engine: &mut Engine, base: &Value, exponent: &IBig) -> Outco
     let (Some(scaled), Ok(times @ 1..)) = (Scaled::of(base), i32::try_from(exponent)) else {
         return Ok(Value::Unbound);
     };
-    let digits = raise(engine, &scaled.digits, exponent)?;
-    let exact = Scaled {
-        digits,
-        exponent: scaled.exponent * i64::from(times),
+    // Each step keeps only the digits that can reach the result.
+    let kept = precision(engine) + GUARD_DIGITS;
+    let one = Scaled {
+        digits: IBig::ONE,
+        exponent: 0,
     };
+    let exact = (0..=times.ilog2()).rev().fold(one, |power, bit| {
+        let square = power.times(&power);
+        let power = if times >> bit & 1 == 1 {
+            square.times(&scaled)
+        } else {
+            square
+        };
+        let exponent = power.exponent.max(power.magnitude() - kept);
+        Scaled {
+            digits: power.digits_at(exponent),
+            exponent,
+        }
+    });
     Ok(rounded(
         engine,
         &exact,

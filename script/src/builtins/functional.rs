@@ -16,6 +16,10 @@ pub(super) fn install(engine: &mut Engine) {
     });
     engine.define_native("ApplyPure", 2, 2, apply);
     engine.define_library_native("Apply", 2, 2, apply);
+    // For the prelude, whose own locals must not capture the names in a program's expressions.
+    engine.define_native("Apply'Fenced", 2, 2, |engine, arguments| {
+        engine.in_frame(|engine| apply(engine, arguments))
+    });
     engine.define_library_native("MapSingle", 2, 2, |engine, arguments| {
         map(engine, &arguments[0], &arguments[1]).map(Value::list)
     });

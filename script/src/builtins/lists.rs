@@ -39,16 +39,13 @@ fn install_core(engine: &mut Engine) {
         flat_copy(engine, &arguments[0])
     });
     engine.define_native("Listify", 1, 1, |engine, arguments| {
-        let call = compound(engine, &arguments[0])?;
-        Ok(Value::list(
-            [call.head().clone()].into_iter().chain(call.arguments()),
-        ))
+        Ok(list_from(Some(compound(engine, &arguments[0])?.clone())))
     });
     engine.define_native("UnList", 1, 1, |engine, arguments| {
         let first = first_cell(engine, &arguments[0])?;
-        Ok(Value::Compound(Compound::new(
+        Ok(Value::Compound(Compound::link(
             first.head().clone(),
-            first.arguments(),
+            first.next(),
         )))
     });
     engine.define_native("DestructiveReverse", 1, 1, |engine, arguments| {

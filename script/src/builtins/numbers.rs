@@ -110,7 +110,7 @@ fn power(engine: &mut Engine, arguments: &[Value]) -> Outcome {
 }
 
 /// Raises to the magnitude of `exponent`, unless the result could not fit in memory.
-pub(super) fn raise(engine: &mut Engine, base: &IBig, exponent: &IBig) -> Outcome<IBig> {
+fn raise(engine: &mut Engine, base: &IBig, exponent: &IBig) -> Outcome<IBig> {
     let bits = base.unsigned_abs().bit_len();
     if bits <= 1 && !exponent.is_zero() {
         return Ok(base.pow(if exponent.bit(0) { 1 } else { 2 }));

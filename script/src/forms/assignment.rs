@@ -18,6 +18,17 @@ pub(super) fn install(engine: &mut Engine) {
             variable.set(engine, value).map(|()| Value::TRUE)
         }))
     });
+    engine.define_form("SetGlobalLazyVariable", |engine, scope, call| {
+        let [name, expression] = call.exactly().ok_or("a variable and an expression")?;
+        let name = assignable(&name).ok_or("the name of a variable")?;
+        let expression = scope.operand(engine, &expression);
+        Ok(Code::new(move |engine| {
+            let expression = expression.run(engine)?;
+            engine
+                .set_lazy_global(name, expression)
+                .map(|()| Value::TRUE)
+        }))
+    });
     engine.define_form("++", |engine, scope, call| {
         step(engine, scope, call, Operation::Add, 1)
     });

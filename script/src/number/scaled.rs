@@ -49,6 +49,13 @@ impl Scaled {
         (&self.digits).unsigned_abs().ilog(&10u8.into()) as i64 + 1 + self.exponent
     }
 
+    pub(crate) fn times(&self, other: &Scaled) -> Scaled {
+        Scaled {
+            digits: &self.digits * &other.digits,
+            exponent: self.exponent + other.exponent,
+        }
+    }
+
     pub(crate) fn to_rational(&self) -> RBig {
         let exponent = self.exponent.min(0);
         let one = Scaled {
