@@ -34,7 +34,7 @@ pub(super) fn install(engine: &mut Engine) {
     engine.define_library_native("Select", 2, 2, |engine, arguments| {
         let test = Function::new(engine, &arguments[0])?;
         let mut chosen = Vec::new();
-        for item in compound(engine, &arguments[1])?.arguments() {
+        for item in items_of(engine, &arguments[1])? {
             if test.holds(engine, &mut [item.clone()])? {
                 chosen.push(item);
             }
@@ -118,10 +118,17 @@ fn apply(engine: &mut Engine, arguments: &[Value]) -> Outcome {
 
 fn map(engine: &mut Engine, function: &Value, items: &Value) -> Outcome<Vec<Value>> {
     let function = Function::new(engine, function)?;
-    compound(engine, items)?
-        .arguments()
+    items_of(engine, items)?
+        .into_iter()
         .map(|item| function.call(engine, &mut [item]))
         .collect()
+}
+
+fn items_of(engine: &mut Engine, container: &Value) -> Outcome<Vec<Value>> {
+    match container {
+        Value::Array(array) => Ok(array.items().clone()),
+        _ => Ok(compound(engine, container)?.arguments().collect()),
+    }
 }
 
 /// Applies a function to the first items of several lists, then to the second items, and so on.

@@ -41,8 +41,6 @@ pub(super) fn install(engine: &mut Engine) {
         "IsNegativeInteger" => |value| is_integer(value) && sign(value) == Some(Less),
         "IsNonNegativeInteger" => |value| is_integer(value) && sign(value) != Some(Less),
         "IsNonZeroInteger" => |value| is_integer(value) && sign(value) != Some(Equal),
-        "IsPositiveReal" => |value| number::compare(value, &Value::Int(0)) == Some(Greater),
-        "IsNegativeReal" => |value| number::compare(value, &Value::Int(0)) == Some(Less),
     }
     engine.define_native("Type", 1, 1, |_, arguments| {
         let head = arguments[0].as_compound().and_then(|call| call.name());
