@@ -88,6 +88,8 @@ fn an_unclosed_bracket_is_reported_where_it_opens() {
 fn an_unclosed_string_is_reported_where_it_opens() {
     for text in [
         "(a \"b)\n(c)\n(d)",
+        "(a \"b)\n  (e \"f; g\"))\n(c)\n(d)",
+        "(a \"b)\n(c \"x) y) z\")\n(d \"e\")",
         "(a \"b)\n(c \"x\")\n(d \"y\")",
         "(a \"b) (e \"x\"))\n(c \"; z\")\n(d)",
         "(a \"b\n  (e \"\"))\n(c) ; \"\n(d)",

@@ -6,7 +6,7 @@
 use super::matching::{Cause, Fault};
 use super::{NESTING_LIMIT, Reader};
 use crate::grammar::TokenPattern;
-use crate::{Diagnostic, Lexer, Span, Token};
+use crate::{Diagnostic, Lexer, NodeKind, Span, Token};
 
 /// Each restart may read to the end of the text again, so their number must be bounded.
 const MOST_RESTARTS: u32 = 100;
@@ -22,8 +22,41 @@ struct Extent {
 }
 
 impl<L: Lexer> Reader<'_, L> {
+    /// Adds an error node for the faulty form that begins at token `start`.
+    pub(super) fn recover(&mut self, text: &str, start: u32, fault: &Fault) {
+        let (start, (end, diagnostic)) = match self.take_back_misquoted_forms(text) {
+            Some((start, quote)) => (start, self.resume_after_quote(text, quote)),
+            None => (start, self.diagnose(text, start, fault)),
+        };
+        self.add_error(start, end, diagnostic);
+    }
+
+    /// Wrongly paired quotes can leave forms that look sound, so the fault may lie further back.
+    /// Gives the first token of the form that is really at fault, and its unclosed quote.
+    fn take_back_misquoted_forms(&mut self, text: &str) -> Option<(u32, u32)> {
+        let nodes = self
+            .tree
+            .forms
+            .iter()
+            .map(|id| &self.tree.nodes[id.0 as usize]);
+        let sound = nodes
+            .enumerate()
+            .rev()
+            .take_while(|(_, node)| node.kind != NodeKind::ERROR);
+        let suspects = sound.filter_map(|(form, node)| {
+            let quote = node
+                .tokens
+                .clone()
+                .find(|&index| self.ends_at_an_opening(text, index))?;
+            Some((form, node.tokens.start, quote))
+        });
+        let (form, start, quote) = suspects.last()?;
+        self.tree.forms.truncate(form);
+        Some((start, self.first_wrong_quote(text, start, quote)))
+    }
+
     /// Gives the index after the faulty form that begins at token `start`, and its diagnostic.
-    pub(super) fn recover(&mut self, text: &str, start: u32, fault: &Fault) -> (u32, Diagnostic) {
+    fn diagnose(&mut self, text: &str, start: u32, fault: &Fault) -> (u32, Diagnostic) {
         let first = self.token(start);
         if self.closes(text, first).is_some() {
             let message = format!("this `{}` closes nothing", &text[first.span.range()]);
@@ -112,11 +145,17 @@ impl<L: Lexer> Reader<'_, L> {
 
     /// The string, or like token, whose closing mark is missing.
     fn unclosed_quote(&mut self, text: &str, start: u32, end: u32) -> Option<u32> {
-        let mut culprit = (start..end).find(|&index| {
+        let culprit = (start..end).find(|&index| {
             let role = self.grammar.role(self.token(index).kind);
-            role.unclosed.is_some() || !role.trivia && self.swallows_a_form(text, index)
+            role.unclosed.is_some()
+                || self.ends_at_an_opening(text, index)
+                || !role.trivia && self.swallows_a_form(text, index)
         })?;
-        // In `(f "a b) (g "c")` the last quote is the one left over, but the first is at fault.
+        Some(self.first_wrong_quote(text, start, culprit))
+    }
+
+    /// In `(f "a b) (g "c")` the last quote is the one left over, but the first is at fault.
+    fn first_wrong_quote(&self, text: &str, start: u32, mut culprit: u32) -> u32 {
         let mark = |index: u32| text[self.token(index).span.range()].chars().next();
         let quote = mark(culprit).filter(|first| !first.is_alphanumeric());
         while let Some(earlier) = (start..culprit).rfind(|&index| mark(index) == quote) {
@@ -127,7 +166,16 @@ impl<L: Lexer> Reader<'_, L> {
             }
             culprit = earlier;
         }
-        Some(culprit)
+        culprit
+    }
+
+    /// Whether a token of several lines runs straight into a word, as it does when its closing
+    /// quote was meant to open a string.
+    fn ends_at_an_opening(&self, text: &str, index: u32) -> bool {
+        let token = self.token(index);
+        !self.grammar.role(token.kind).trivia
+            && self.is_word(text, index + 1)
+            && text[token.span.range()].contains('\n')
     }
 
     /// Whether a token holds the start of a form, in whose brackets or comments it then ends.
@@ -236,8 +284,8 @@ impl<L: Lexer> Reader<'_, L> {
     }
 
     fn is_word(&self, text: &str, index: u32) -> bool {
-        let word = |first: char| first.is_alphanumeric() || first == '~';
-        text[self.token(index).span.range()].starts_with(word)
+        let token = self.tree.tokens.get(index as usize);
+        token.is_some_and(|token| is_among(&self.grammar.words, text, *token))
     }
 
     fn trim_trivia(&self, end: u32) -> u32 {

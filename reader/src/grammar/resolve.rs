@@ -108,6 +108,7 @@ impl<'text> Resolver<'text, '_> {
                 self.grammar.brackets.push(pair);
             }
             ("restart", _) => self.grammar.restarts = self.tokens(name, arguments)?,
+            ("word", _) => self.grammar.words = self.tokens(name, arguments)?,
             ("terminator", _) => self.grammar.terminators = self.tokens(name, arguments)?,
             ("memoise", [Term::Name(rule)]) => match self.rules.get(rule.text) {
                 Some(&index) if !self.grammar.rules[index].extends => {
@@ -213,6 +214,6 @@ fn unguarded(pattern: Pattern) -> Guarded {
 fn malformed_directive(name: Word) -> Diagnostic {
     Diagnostic::error(name.span, "unknown directive, or wrong arguments").with_hint(
         "there are `%trivia TOKEN...`, `%unclosed TOKEN \"what\"`, `%brackets \"(\" \")\"`, \
-         `%restart TOKEN...`, `%terminator TOKEN...` and `%memoise rule`",
+         `%restart TOKEN...`, `%terminator TOKEN...`, `%word TOKEN...` and `%memoise rule`",
     )
 }
