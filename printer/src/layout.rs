@@ -211,6 +211,27 @@ impl<'tree> Layout<'_, 'tree> {
             return self.hugged(list, 0, rest);
         }
         let indent = self.page.indent();
+        // A long signature breaks by itself, so that the body after it is not indented twice.
+        if let [
+            signature @ Shape {
+                form: Form::Items(inner),
+                ..
+            },
+            body,
+        ] = items.as_slice()
+            && let Form::Block(statements) = &body.form
+            && signature.leading.is_empty()
+            && body.leading.is_empty()
+            && self
+                .page
+                .has_room(open.len() + inner.open.len() + LEAST_ROOM)
+        {
+            self.page.text(open);
+            self.shape(signature, ", [".len());
+            self.page.text(", ");
+            self.commented(body, |this| this.block(statements, indent));
+            return self.page.text(close);
+        }
         let is_short =
             |item: &Shape| item.width <= SHORT_ITEM || matches!(item.form, Form::Atom(_));
         let total: usize = items.iter().map(|item| item.width + ", ".len()).sum();
