@@ -5,6 +5,7 @@ mod parse;
 mod repl;
 mod report;
 mod run;
+mod translate;
 
 use std::process::ExitCode;
 
@@ -26,6 +27,8 @@ const EXIT_CODES: &str =
 
 #[derive(Subcommand)]
 enum Command {
+    /// Translate sources into scripts
+    Translate(translate::Options),
     /// Run programs, one after another in the same engine
     Run(run::Options),
     /// Evaluate script statements as they are typed
@@ -37,6 +40,7 @@ enum Command {
 fn main() -> ExitCode {
     let command = Arguments::parse().command;
     let outcome = with_deep_stack(|| match command {
+        Command::Translate(options) => translate::translate(&options),
         Command::Run(options) => run::run(&options),
         Command::Repl => repl::repl(),
         Command::Parse(options) => parse::parse(&options),

@@ -42,6 +42,10 @@ pub(crate) fn wrong_call(message: impl Display, hint: &str) -> Status {
     Status::WrongCall
 }
 
+pub(crate) fn note(message: &str) {
+    to_standard_error(&format!("{message}\n"));
+}
+
 /// Writes a result to standard output.
 pub(crate) fn output(bytes: &[u8]) -> Result<(), Status> {
     let mut output = io::stdout().lock();

@@ -1,12 +1,15 @@
 //! `transcas run`: runs programs, and prints only what they print.
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
-use transcas_reader::Source;
-use transcas_script::{Engine, Host, Symbol};
+use transcas_reader::{Diagnostic, Severity, Source};
+use transcas_script::{Engine, Host, Outcome};
+use transcas_transform::Translation;
 
 use crate::files::{self, Input, Language};
 use crate::report::{self, Status};
+use crate::translate;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -19,6 +22,9 @@ pub(crate) struct Options {
     /// The language, in place of what the extension says
     #[arg(long, value_name = "L")]
     lang: Option<Language>,
+    /// Translate sources with the rules in this file too; may be repeated
+    #[arg(long, value_name = "FILE")]
+    rules: Vec<PathBuf>,
 }
 
 pub(crate) fn run(options: &Options) -> Result<(), Status> {
@@ -27,20 +33,29 @@ pub(crate) fn run(options: &Options) -> Result<(), Status> {
         .iter()
         .map(|path| files::file_input(path, options.lang));
     let inputs: Vec<Input> = inputs.collect::<Result<_, _>>()?;
-    let sources: Vec<Source> = inputs.iter().map(Input::read).collect::<Result<_, _>>()?;
+    let sources = inputs
+        .iter()
+        .map(|input| Ok((input.language, Rc::new(input.read()?))));
+    let sources: Vec<(Language, Rc<Source>)> = sources.collect::<Result<_, _>>()?;
     let mut engine = new_engine();
-    for (input, source) in inputs.iter().zip(sources) {
-        let outcome = match input.language {
-            Language::Script => engine.load(source.into()),
+    let mut groups = sources.chunk_by(|one, next| one.0 == next.0).peekable();
+    while let Some(group) = groups.next() {
+        let entry = options.entry.as_deref().filter(|_| groups.peek().is_none());
+        let sources: Vec<Rc<Source>> = group.iter().map(|(_, source)| source.clone()).collect();
+        let outcome = match group[0].0 {
+            Language::Script => run_scripts(&mut engine, sources, entry),
+            // Only the running engine knows the packages and macros of earlier translations.
+            Language::Lisp if transcas_runtime::lisp::is_loaded(&mut engine) => {
+                load_lisp(&mut engine, sources, entry)
+            }
             Language::Lisp => {
-                let message = format!("`{}` is not a script", source.name());
-                return Err(report::wrong_call(message, "translate it first"));
+                let translations = translate::translated(&sources, &options.rules, entry)?;
+                report_holes(&translations);
+                translations
+                    .iter()
+                    .try_for_each(|translation| translation.run(&mut engine))
             }
         };
-        outcome.map_err(|unwind| report::uncaught(&mut engine, unwind))?;
-    }
-    if let Some(entry) = &options.entry {
-        let outcome = engine.call(Symbol::new(entry), &[]);
         outcome.map_err(|unwind| report::uncaught(&mut engine, unwind))?;
     }
     let flushed = engine
@@ -51,11 +66,48 @@ pub(crate) fn run(options: &Options) -> Result<(), Status> {
     flushed
 }
 
+fn run_scripts(engine: &mut Engine, sources: Vec<Rc<Source>>, entry: Option<&str>) -> Outcome<()> {
+    sources
+        .into_iter()
+        .try_for_each(|source| engine.load(source).map(drop))?;
+    entry.map_or(Ok(()), |entry| engine.call(entry, &[]).map(drop))
+}
+
+fn load_lisp(
+    engine: &mut Engine,
+    mut sources: Vec<Rc<Source>>,
+    entry: Option<&str>,
+) -> Outcome<()> {
+    if let (Some(entry), Some(last)) = (entry, sources.pop_if(|_| entry.is_some())) {
+        // The name is read in the package that the last file ends in.
+        sources.push(Rc::new(Source::new(
+            last.name(),
+            format!("{}\n({entry})", last.text()),
+        )));
+    }
+    sources
+        .iter()
+        .try_for_each(|source| transcas_transform::load_source(engine, source))
+}
+
+/// A hole stops a run only if it is reached.
+fn report_holes(translations: &[Translation]) {
+    for translation in translations {
+        for hole in translation.holes() {
+            let warning = Diagnostic {
+                severity: Severity::Warning,
+                ..hole.diagnostic.clone()
+            };
+            report::diagnostic(&warning, translation.source());
+        }
+    }
+}
+
 /// An engine with every runtime, which prints to standard output and may use files.
 pub(crate) fn new_engine() -> Engine {
     let mut engine = Engine::new(Box::new(std::io::stdout()));
     engine.set_host(Box::new(FileSystem));
-    transcas_runtime::install(&mut engine);
+    transcas_transform::install(&mut engine);
     engine
 }
 

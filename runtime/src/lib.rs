@@ -13,7 +13,7 @@ pub const FORMAT_VERSION: i64 = 1;
 
 /// Lets scripts on this engine ask for a runtime.
 pub fn install(engine: &mut Engine) {
-    engine.define_native("Runtime", 2, 2, request_runtime);
+    engine.define_native("Runtime", 2, 3, request_runtime);
 }
 
 fn request_runtime(engine: &mut Engine, arguments: &[Value]) -> Outcome {
@@ -29,7 +29,16 @@ fn request_runtime(engine: &mut Engine, arguments: &[Value]) -> Outcome {
     if !arguments[0].equals(&Value::text(lisp::RUNTIME_NAME)) {
         return Err(engine.expected("the name of a runtime", &arguments[0]));
     }
-    lisp::load(engine)?;
+    let package = arguments.get(2).map(|name| {
+        lisp::string_of(name).ok_or_else(|| engine.expected("the name of a package", name))
+    });
+    lisp::request(
+        engine,
+        package
+            .transpose()?
+            .as_deref()
+            .unwrap_or(lisp::DEFAULT_PACKAGE),
+    )?;
     engine.make_file_strict();
     Ok(Value::TRUE)
 }

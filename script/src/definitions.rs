@@ -217,6 +217,14 @@ impl Engine {
             || self.libraries.has_function(name)
     }
 
+    /// Whether a rule of the function wants a first argument with that head.
+    pub fn has_rule_for(&self, function: Symbol, head: Symbol) -> bool {
+        let bases = self
+            .meaning(function)
+            .map_or(&[][..], |meaning| &meaning.bases);
+        bases.iter().any(|base| base.has_rule_for(head))
+    }
+
     pub fn has_form(&self, name: Symbol) -> bool {
         self.form(name).is_some()
     }

@@ -119,6 +119,10 @@ impl Engine {
         &self.operators
     }
 
+    pub fn operators_mut(&mut self) -> &mut Operators {
+        Rc::make_mut(&mut self.operators)
+    }
+
     /// A runtime's own state, made on first use.
     pub fn extension<T: Any + Default>(&mut self) -> &mut T {
         let entry = self.extensions.entry(TypeId::of::<T>());

@@ -46,6 +46,12 @@ impl Engine {
         self.in_file(false, |engine| engine.run_statements(source, start))
     }
 
+    /// Runs a file as strict code.
+    pub fn load_strictly(&mut self, source: Rc<Source>) -> Outcome {
+        let start = self.add_source(source.clone());
+        self.in_file(true, |engine| engine.run_statements(source, start))
+    }
+
     /// Runs one statement of the file being loaded.
     pub fn run_statement(&mut self, statement: &Value) -> Outcome {
         self.eval_in(&Scope::open().strict_if(self.strict), statement)

@@ -64,8 +64,9 @@ impl Engine {
         })))
     }
 
+    /// Raises an error that nothing in the program can catch.
     #[cold]
-    pub(crate) fn halt(&mut self, message: String) -> Unwind {
+    pub fn halt(&mut self, message: String) -> Unwind {
         self.resume(Pending::Halt(Box::new(Fault {
             message,
             ..Fault::default()

@@ -1,1 +1,53 @@
-//! Translates source forms to script by rules.
+//! Translates source code into script code.
+//!
+//! Rules, written in script, say what each construct means. Passes, written in Rust, then work
+//! out what the script language needs for that meaning and choose how it reads.
+//!
+//! ```
+//! use transcas_reader::Source;
+//! use transcas_transform::{Options, translate};
+//!
+//! let text = transcas_script::with_deep_stack(|| {
+//!     let source = Source::new("square.lisp", "(defun square (x) (* x x)) ; the area");
+//!     let translations = translate(&[source.into()], &Options::default()).ok()?;
+//!     Some(translations[0].text())
+//! });
+//! assert!(text.is_some_and(|text| text.contains("square(x) := x * x;  // the area")));
+//! ```
+
+mod comments;
+mod lisp;
+mod passes;
+mod rules;
+mod tidy;
+mod translation;
+mod tree;
+
+use std::rc::Rc;
+
+use transcas_reader::{Diagnostic, Source};
+use transcas_script::Engine;
+
+pub use self::lisp::{load_source, translate};
+pub use self::translation::{Hole, Translation};
+
+#[derive(Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The user's rule files, loaded in order after the built-in rules.
+    pub rules: Vec<Rc<Source>>,
+    /// A function of no arguments, in the source's spelling, that the program ends by calling.
+    pub entry: Option<String>,
+}
+
+/// A fault in a user's rule file.
+pub struct RulesError {
+    pub source: Rc<Source>,
+    pub diagnostic: Diagnostic,
+}
+
+/// Lets scripts on this engine ask for a runtime, with `eval` in it.
+pub fn install(engine: &mut Engine) {
+    transcas_runtime::install(engine);
+    transcas_runtime::lisp::provide_evaluator(engine, lisp::install);
+}

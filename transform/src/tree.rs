@@ -94,12 +94,17 @@ thread_local! {
 
 impl Op {
     pub(crate) fn of(name: Symbol) -> Op {
-        OPERATORS.with(|known| known.get(&name).copied()).unwrap_or(Op::Other(name))
+        OPERATORS
+            .with(|known| known.get(&name).copied())
+            .unwrap_or(Op::Other(name))
     }
 
     /// Its operands are data or a literal's text, not code.
     pub(crate) fn is_constant(self) -> bool {
-        matches!(self, Op::Quote | Op::Key | Op::Sym | Op::Char | Op::Single | Op::Double)
+        matches!(
+            self,
+            Op::Quote | Op::Key | Op::Sym | Op::Char | Op::Single | Op::Double
+        )
     }
 
     /// With parameters and a body, it makes a closure.
@@ -116,7 +121,14 @@ impl Op {
 impl Expr {
     pub(crate) fn new(kind: Kind) -> Expr {
         let (origin, opens) = (Origin::NOWHERE, Origin::NOWHERE);
-        Expr { kind, origin, opens, documentation: None, discarded: false, extent: 0..0 }
+        Expr {
+            kind,
+            origin,
+            opens,
+            documentation: None,
+            discarded: false,
+            extent: 0..0,
+        }
     }
 
     pub(crate) fn call(op: Op, operands: impl Into<Vec<Expr>>) -> Expr {
@@ -196,13 +208,21 @@ impl Expr {
 
     /// The statements of a block, or else the expression as the only one.
     pub(crate) fn statements(&self) -> &[Expr] {
-        if self.is(Op::Prog) { self.operands() } else { std::slice::from_ref(self) }
+        if self.is(Op::Prog) {
+            self.operands()
+        } else {
+            std::slice::from_ref(self)
+        }
     }
 
     pub(crate) fn into_statements(self) -> Vec<Expr> {
-        let Kind::Call(Op::Prog, mut statements) = self.kind else { return vec![self] };
+        let Kind::Call(Op::Prog, mut statements) = self.kind else {
+            return vec![self];
+        };
         if let Some(first) = statements.first_mut() {
-            let opened = [self.opens, self.origin].into_iter().find(|at| *at != Origin::NOWHERE);
+            let opened = [self.opens, self.origin]
+                .into_iter()
+                .find(|at| *at != Origin::NOWHERE);
             first.opens = opened.unwrap_or(first.opens);
             first.documentation = self.documentation.or(first.documentation.take());
         }
@@ -233,14 +253,17 @@ impl Expr {
     pub(crate) fn is_constant(&self) -> bool {
         match &self.kind {
             Kind::Truth(_) | Kind::Literal(_) => true,
-            Kind::Call(Op::Minus, operands) => matches!(&operands[..], [n] if n.as_integer().is_some()),
+            Kind::Call(Op::Minus, operands) => {
+                matches!(&operands[..], [n] if n.as_integer().is_some())
+            }
             Kind::Call(op, _) => op.is_constant(),
             Kind::Name(_) | Kind::Variable(_) => false,
         }
     }
 
     pub(crate) fn is_closure(&self) -> bool {
-        self.parts().is_some_and(|(op, operands)| op.is_function() && operands.len() > 1)
+        self.parts()
+            .is_some_and(|(op, operands)| op.is_function() && operands.len() > 1)
     }
 
     /// Whether this node or one inside it passes the test.
@@ -254,27 +277,38 @@ impl Expr {
 
     pub(crate) fn visit(&self, visitor: &mut impl FnMut(&Expr)) {
         visitor(self);
-        self.operands().iter().for_each(|operand| operand.visit(visitor));
+        self.operands()
+            .iter()
+            .for_each(|operand| operand.visit(visitor));
     }
 
     /// Changes each node after those inside it.
     pub(crate) fn rewrite(&mut self, change: &mut impl FnMut(&mut Expr)) {
-        self.operands_mut().iter_mut().for_each(|operand| operand.rewrite(change));
+        self.operands_mut()
+            .iter_mut()
+            .for_each(|operand| operand.rewrite(change));
         change(self);
     }
 
     /// The expression that the engine runs. Every variable must have been given a name.
-    pub(crate) fn to_value(&self, outer: Origin) -> Value {
-        let origin = if self.origin == Origin::NOWHERE { outer } else { self.origin };
+    /// `place` gives the origin that a call gets for its own, or for the one around it.
+    pub(crate) fn to_value(&self, outer: Origin, place: &impl Fn(Origin) -> Origin) -> Value {
+        let origin = if self.origin == Origin::NOWHERE {
+            outer
+        } else {
+            self.origin
+        };
         match &self.kind {
             Kind::Name(name) => Value::Atom(*name),
             Kind::Truth(truth) => Value::atom(if *truth { "t" } else { "nil" }),
             Kind::Literal(value) => value.clone(),
             Kind::Variable(VariableId(index)) => Value::atom(&format!("variable {index}")),
             Kind::Call(op, operands) => {
-                let operands = operands.iter().map(|operand| operand.to_value(origin));
+                let operands = operands
+                    .iter()
+                    .map(|operand| operand.to_value(origin, place));
                 let call = Compound::new(op.symbol().into(), operands);
-                call.set_origin(origin);
+                call.set_origin(place(origin));
                 Value::Compound(call)
             }
         }
@@ -292,7 +326,10 @@ impl Variables {
     }
 
     pub(crate) fn fresh(&mut self, wish: Symbol) -> VariableId {
-        self.all.push(VariableInfo { wish, temporary: true });
+        self.all.push(VariableInfo {
+            wish,
+            temporary: true,
+        });
         VariableId(self.all.len() - 1)
     }
 
@@ -310,7 +347,10 @@ impl Variables {
                 Kind::Variable(*self.by_address.entry(address).or_insert_with(|| {
                     let fields = record.items();
                     let wish = fields[0].as_atom().unwrap_or_else(|| "value".into());
-                    self.all.push(VariableInfo { wish, temporary: fields[1].is_true() });
+                    self.all.push(VariableInfo {
+                        wish,
+                        temporary: fields[1].is_true(),
+                    });
                     VariableId(self.all.len() - 1)
                 }))
             }
@@ -322,7 +362,10 @@ impl Variables {
         let Some(op) = call.name().map(Op::of) else {
             return Expr::new(Kind::Literal(Value::Compound(call.clone())));
         };
-        let mut operands: Vec<Expr> = call.arguments().map(|operand| self.import(&operand)).collect();
+        let mut operands: Vec<Expr> = call
+            .arguments()
+            .map(|operand| self.import(&operand))
+            .collect();
         let mut expr = match (op, &mut operands[..]) {
             (Op::Documented, [text, subject]) => {
                 if let Kind::Literal(Value::Text(text)) = &text.kind {

@@ -68,11 +68,6 @@ pub(super) fn install(engine: &mut Engine) {
     let all = Value::pairs([standard, user, keywords, internal], Value::FALSE);
     engine.set_global("Lisp'Packages".into(), all);
 
-    engine.define_native("MainPackage", 1, 1, |engine, arguments| {
-        let name = string(engine, &arguments[0])?;
-        set_main_package(engine, &name);
-        Ok(Value::TRUE)
-    });
     engine.define_native("findPackage", 1, 1, |engine, arguments| {
         if is_package(&arguments[0]) {
             return Ok(arguments[0].clone());
@@ -94,7 +89,7 @@ pub(super) fn install(engine: &mut Engine) {
 }
 
 /// Names the package whose symbols get plain script names. It need not exist yet.
-pub fn set_main_package(engine: &mut Engine, name: &str) {
+pub(super) fn set_main_package(engine: &mut Engine, name: &str) {
     name.clone_into(&mut engine.extension::<Packages>().main_name);
 }
 

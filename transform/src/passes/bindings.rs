@@ -42,7 +42,9 @@ fn bindings_of(statement: &mut Expr) -> Vec<(Expr, Expr)> {
     match statement.operands_mut() {
         [targets, values] if targets.is(Op::List) => {
             let pairs = targets.operands_mut().iter_mut().zip(values.operands_mut());
-            pairs.map(|(target, value)| (target.take(), value.take())).collect()
+            pairs
+                .map(|(target, value)| (target.take(), value.take()))
+                .collect()
         }
         [target, value] => vec![(target.take(), value.take())],
         _ => Vec::new(),
@@ -51,7 +53,8 @@ fn bindings_of(statement: &mut Expr) -> Vec<(Expr, Expr)> {
 
 /// The `Let` statements to run first, and the assignments for `Bind`.
 fn split(bindings: Vec<(Expr, Expr)>, variables: &mut Variables) -> (Vec<Expr>, Vec<Expr>) {
-    let computes_lexical = |(target, value): &(Expr, Expr)| target.as_name().is_none() && !value.is_constant();
+    let computes_lexical =
+        |(target, value): &(Expr, Expr)| target.as_name().is_none() && !value.is_constant();
     let last_computed = bindings.iter().rposition(computes_lexical);
     let (mut lexical, mut dynamic) = (Vec::new(), Vec::new());
     for (index, (target, mut value)) in bindings.into_iter().enumerate() {
@@ -72,16 +75,29 @@ fn split(bindings: Vec<(Expr, Expr)>, variables: &mut Variables) -> (Vec<Expr>, 
 fn bind(mut assignments: Vec<Expr>, mut body: Vec<Expr>) -> Expr {
     // An inner binding joins this one if its values cannot depend on it.
     let is_independent = |assignment: &Expr| {
-        let [target, value] = assignment.operands() else { return false };
+        let [target, value] = assignment.operands() else {
+            return false;
+        };
         (value.is_constant() || value.as_variable().is_some())
-            && assignments.iter().all(|outer| outer.operands()[0].as_name() != target.as_name())
+            && assignments
+                .iter()
+                .all(|outer| outer.operands()[0].as_name() != target.as_name())
     };
     if let [only] = &mut body[..]
         && let Some((Op::Bind, [inner, inner_body])) = only.parts_mut()
         && inner.operands().iter().all(is_independent)
     {
         assignments.extend(inner.operands_mut().iter_mut().map(Expr::take));
-        return Expr::call(Op::Bind, [Expr::call(Op::List, assignments), inner_body.take()]);
+        return Expr::call(
+            Op::Bind,
+            [Expr::call(Op::List, assignments), inner_body.take()],
+        );
     }
-    Expr::call(Op::Bind, [Expr::call(Op::List, assignments), Expr::call(Op::Prog, body)])
+    Expr::call(
+        Op::Bind,
+        [
+            Expr::call(Op::List, assignments),
+            Expr::call(Op::Prog, body),
+        ],
+    )
 }

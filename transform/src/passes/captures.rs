@@ -11,23 +11,42 @@ pub(super) fn run(tree: &mut Expr, facts: &Facts) {
     let usage = Usage::of(tree, facts);
     let mut boxed = FxHashSet::default();
     for closure in &usage.closures {
-        boxed.extend(closure.captured.iter().filter(|&&id| could_go_stale(id, closure, &usage)));
+        boxed.extend(
+            closure
+                .captured
+                .iter()
+                .filter(|&&id| could_go_stale(id, closure, &usage)),
+        );
     }
-    let closures = usage.closures.iter().map(|closure| (closure.extent.start, closure)).collect();
-    Boxing { boxed, closures, usage: &usage }.expression(tree);
+    let closures = usage
+        .closures
+        .iter()
+        .map(|closure| (closure.extent.start, closure))
+        .collect();
+    Boxing {
+        boxed,
+        closures,
+        usage: &usage,
+    }
+    .expression(tree);
 }
 
 fn could_go_stale(id: VariableId, closure: &ClosureUse, usage: &Usage) -> bool {
     let uses = usage.uses(id);
     let made = closure.extent.start;
     uses.assigned_by_closure
-        || uses.assignments.iter().any(|assigned| match &closure.only_during {
-            Some(call) => (call.start..call.end).contains(assigned) && *assigned >= made,
-            None => {
-                *assigned >= made
-                    || usage.loops_within(uses).any(|pass| pass.contains(assigned) && pass.contains(&made))
-            }
-        })
+        || uses
+            .assignments
+            .iter()
+            .any(|assigned| match &closure.only_during {
+                Some(call) => (call.start..call.end).contains(assigned) && *assigned >= made,
+                None => {
+                    *assigned >= made
+                        || usage
+                            .loops_within(uses)
+                            .any(|pass| pass.contains(assigned) && pass.contains(&made))
+                }
+            })
 }
 
 struct Boxing<'a> {
@@ -39,23 +58,32 @@ struct Boxing<'a> {
 
 impl Boxing<'_> {
     fn expression(&mut self, expr: &mut Expr) {
-        if expr.as_variable().is_some_and(|id| self.boxed.contains(&id)) {
+        if expr
+            .as_variable()
+            .is_some_and(|id| self.boxed.contains(&id))
+        {
             *expr = Expr::call(Op::Nth, [expr.take(), Expr::integer(1)]);
             return;
         }
         self.spell_out_step(expr);
-        let (extent, discarded, is_closure) = (expr.extent.clone(), expr.discarded, expr.is_closure());
-        let Kind::Call(op, operands) = &mut expr.kind else { return };
+        let (extent, discarded, is_closure) =
+            (expr.extent.clone(), expr.discarded, expr.is_closure());
+        let Kind::Call(op, operands) = &mut expr.kind else {
+            return;
+        };
         match (*op, &mut operands[..]) {
-            (Op::Let, [target, value @ ..]) => {
-                value.iter_mut().for_each(|value| self.expression(value));
-                if target.as_variable().is_some_and(|id| self.boxed.contains(&id)) {
-                    let value = operands.drain(1..).next().unwrap_or(Expr::truth(false));
-                    operands.push(Expr::call(Op::Box, [value]));
+            (Op::Let, [target, value]) => {
+                self.expression(value);
+                if target
+                    .as_variable()
+                    .is_some_and(|id| self.boxed.contains(&id))
+                {
+                    *value = Expr::call(Op::Box, [value.take()]);
                 }
             }
             (Op::Declare, [_, statement]) => {
-                let boxing = self.before_boxing(std::slice::from_mut(statement), extent.start..extent.end);
+                let boxing =
+                    self.before_boxing(std::slice::from_mut(statement), extent.start..extent.end);
                 *statement = Expr::call(Op::Prog, [vec![statement.take()], boxing].concat());
             }
             (binder, [header @ .., body]) if binder.binds() && !header.is_empty() => {
@@ -65,14 +93,28 @@ impl Boxing<'_> {
                     *body = Expr::call(Op::Prog, [boxing, body.take().into_statements()].concat());
                 }
             }
-            (_, operands) => operands.iter_mut().for_each(|operand| self.expression(operand)),
+            (_, operands) => operands
+                .iter_mut()
+                .for_each(|operand| self.expression(operand)),
         }
         // Storing into an item gives `True`, not the value; a macro's operand may be one.
-        if *op == Op::Assign && !discarded && matches!(operands[0].op(), Some(Op::Nth | Op::Unquote)) {
+        if *op == Op::Assign
+            && !discarded
+            && matches!(operands[0].op(), Some(Op::Nth | Op::Unquote))
+        {
             *op = Op::Setf;
         }
-        if let Some(closure) = self.closures.get(&extent.start).filter(|c| is_closure && !c.captured.is_empty()) {
-            let names: Vec<Expr> = closure.captured.iter().copied().map(Expr::variable).collect();
+        if let Some(closure) = self
+            .closures
+            .get(&extent.start)
+            .filter(|c| is_closure && !c.captured.is_empty())
+        {
+            let names: Vec<Expr> = closure
+                .captured
+                .iter()
+                .copied()
+                .map(Expr::variable)
+                .collect();
             operands.insert(1, Expr::call(Op::List, names));
         }
     }
@@ -88,20 +130,33 @@ impl Boxing<'_> {
         self.boxed.retain(|id| !bound.contains(id));
         parts.iter_mut().for_each(|part| self.expression(part));
         self.boxed.extend(&bound);
-        let boxing = |id| Expr::call(Op::Assign, [Expr::variable(id), Expr::call(Op::Box, [Expr::variable(id)])]);
+        let boxing = |id| {
+            Expr::call(
+                Op::Assign,
+                [
+                    Expr::variable(id),
+                    Expr::call(Op::Box, [Expr::variable(id)]),
+                ],
+            )
+        };
         bound.into_iter().map(boxing).collect()
     }
 
     /// Turns `incf(x, n)` into `x := x + n`, unless computing `n` might change `x` first.
     fn spell_out_step(&self, expr: &mut Expr) {
-        let Some((op @ (Op::Incf | Op::Decf), [target, amount @ ..])) = expr.parts_mut() else { return };
+        let Some((op @ (Op::Incf | Op::Decf), [target, amount @ ..])) = expr.parts_mut() else {
+            return;
+        };
         let is_steady = |amount: &Expr| match target.as_variable() {
             Some(id) if !self.usage.uses(id).assigned_by_closure => !assigns(amount, id),
             _ => amount.op().is_none(),
         };
         if target.op().is_none() && amount.iter().all(is_steady) {
             let amount = amount.first_mut().map_or(Expr::integer(1), Expr::take);
-            let sum = Expr::call(if op == Op::Incf { Op::Plus } else { Op::Minus }, [target.clone(), amount]);
+            let sum = Expr::call(
+                if op == Op::Incf { Op::Plus } else { Op::Minus },
+                [target.clone(), amount],
+            );
             expr.kind = Kind::Call(Op::Assign, vec![target.take(), sum]);
         }
     }

@@ -39,11 +39,21 @@ struct Program {
 impl<'a> Facts<'a> {
     /// For code that runs before the whole program is known.
     pub(crate) fn of_language(language: &'a Language) -> Facts<'a> {
-        Facts { language, program: None }
+        Facts {
+            language,
+            program: None,
+        }
     }
 
-    pub(crate) fn of_program(language: &'a Language, trees: &[&Expr], expanded: FxHashSet<Symbol>) -> Facts<'a> {
-        let mut program = Program { expanded, ..Program::default() };
+    pub(crate) fn of_program(
+        language: &'a Language,
+        trees: &[&Expr],
+        expanded: FxHashSet<Symbol>,
+    ) -> Facts<'a> {
+        let mut program = Program {
+            expanded,
+            ..Program::default()
+        };
         let mut bodies = Vec::new();
         for tree in trees {
             survey(tree, &mut program, &mut bodies);
@@ -52,25 +62,39 @@ impl<'a> Facts<'a> {
         bodies.retain(|(name, _)| !program.reflects && program.definition_counts[name] == 1);
         // Assume the best of all, so that recursive predicates are found, and strike out the rest.
         program.predicates = bodies.iter().map(|(name, _)| *name).collect();
-        let mut facts = Facts { language, program: Some(program) };
+        let mut facts = Facts {
+            language,
+            program: Some(program),
+        };
         loop {
             let failed = bodies.extract_if(.., |(_, body)| !truth::is_boolean(body, &facts));
             let failed: Vec<Symbol> = failed.map(|(name, _)| name).collect();
             match &mut facts.program {
-                Some(program) if !failed.is_empty() => program.predicates.retain(|p| !failed.contains(p)),
+                Some(program) if !failed.is_empty() => {
+                    program.predicates.retain(|p| !failed.contains(p))
+                }
                 _ => return facts,
             }
         }
     }
 
+    pub(crate) fn may_define_at_run_time(&self) -> bool {
+        self.program.as_ref().is_none_or(|program| program.reflects)
+    }
+
     pub(super) fn is_predicate(&self, name: Symbol) -> bool {
         self.language.predicates.contains(&name)
-            || self.program.as_ref().is_some_and(|program| program.predicates.contains(&name))
+            || self
+                .program
+                .as_ref()
+                .is_some_and(|program| program.predicates.contains(&name))
     }
 
     /// Whether no other definition of the function, perhaps with other parameters, can exist.
     pub(super) fn is_defined_once(&self, name: Symbol) -> bool {
-        self.program.as_ref().is_some_and(|program| program.definition_counts.get(&name) == Some(&1))
+        self.program
+            .as_ref()
+            .is_some_and(|program| program.definition_counts.get(&name) == Some(&1))
     }
 
     /// Drops the definitions that nothing in the program can reach.
@@ -81,14 +105,21 @@ impl<'a> Facts<'a> {
         };
         tree.rewrite(&mut |node| {
             let kept = match node.parts_mut() {
-                Some((Op::IfUsed, [name, statement])) => Vec::from_iter(uses(name).then(|| statement.take())),
+                Some((Op::IfUsed, [name, statement])) => {
+                    Vec::from_iter(uses(name).then(|| statement.take()))
+                }
                 Some((Op::Template, [name, template, expander])) => {
                     let expanded = self.program.as_ref().zip(name.as_name());
-                    let expanded = expanded.is_some_and(|(program, name)| program.expanded.contains(&name));
+                    let expanded =
+                        expanded.is_some_and(|(program, name)| program.expanded.contains(&name));
                     let keeps_template = uses(name) || !expanded;
-                    let keeps_expander = !keeps_template || self.program.as_ref().is_none_or(|p| p.reflects);
+                    let keeps_expander = !keeps_template || self.may_define_at_run_time();
                     let choices = [(keeps_template, template), (keeps_expander, expander)];
-                    choices.into_iter().filter(|(kept, _)| *kept).map(|(_, part)| part.take()).collect()
+                    choices
+                        .into_iter()
+                        .filter(|(kept, _)| *kept)
+                        .map(|(_, part)| part.take())
+                        .collect()
                 }
                 _ => return,
             };
@@ -98,7 +129,9 @@ impl<'a> Facts<'a> {
 }
 
 fn survey<'t>(tree: &'t Expr, program: &mut Program, bodies: &mut Vec<(Symbol, &'t Expr)>) {
-    let Some((op, operands)) = tree.parts() else { return };
+    let Some((op, operands)) = tree.parts() else {
+        return;
+    };
     let (defined, inside) = match (op, operands) {
         (Op::Define, [header, .., body]) => (header.op().map(|op| (op.symbol(), body)), operands),
         (Op::Macro, [name, _, body]) => (name.as_name().map(|name| (name, body)), operands),
@@ -109,7 +142,11 @@ fn survey<'t>(tree: &'t Expr, program: &mut Program, bodies: &mut Vec<(Symbol, &
             (None, operands)
         }
         (Op::Setf, [place, _]) => {
-            program.used.extend(place.op().map(|op| Symbol::new(&format!("Setf'{}", op.symbol()))));
+            program.used.extend(
+                place
+                    .op()
+                    .map(|op| Symbol::new(&format!("Setf'{}", op.symbol()))),
+            );
             (None, operands)
         }
         _ => (None, operands),
@@ -122,9 +159,14 @@ fn survey<'t>(tree: &'t Expr, program: &mut Program, bodies: &mut Vec<(Symbol, &
         bodies.push((name, body));
     }
     // A header names a definition, which is no use of it.
-    let header = inside.first().filter(|_| matches!(op, Op::Define | Op::DefMacro));
+    let header = inside
+        .first()
+        .filter(|_| matches!(op, Op::Define | Op::DefMacro));
     let parameters = header.map_or(&[][..], Expr::operands);
-    for operand in parameters.iter().chain(&inside[usize::from(header.is_some())..]) {
+    for operand in parameters
+        .iter()
+        .chain(&inside[usize::from(header.is_some())..])
+    {
         survey(operand, program, bodies);
     }
 }

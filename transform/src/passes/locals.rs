@@ -8,7 +8,11 @@ use crate::tree::{Expr, Kind, Op, VariableId, Variables};
 
 pub(super) fn run(tree: &mut Expr, variables: &Variables, facts: &Facts) {
     let usage = Usage::of(tree, facts);
-    let mut reuse = Reuse { usage: &usage, variables, successors: FxHashMap::default() };
+    let mut reuse = Reuse {
+        usage: &usage,
+        variables,
+        successors: FxHashMap::default(),
+    };
     reuse.plan(tree, &[]);
     let successors = reuse.successors;
     tree.rewrite(&mut |node| match &mut node.kind {
@@ -38,7 +42,11 @@ impl Reuse<'_> {
             self.plan_block(expr.operands(), parameters);
         }
         let header = expr.operands().first().filter(|_| expr.is_closure());
-        let own: Vec<VariableId> = header.iter().flat_map(|h| h.operands()).filter_map(Expr::as_variable).collect();
+        let own: Vec<VariableId> = header
+            .iter()
+            .flat_map(|h| h.operands())
+            .filter_map(Expr::as_variable)
+            .collect();
         if let Some((last, others)) = expr.operands().split_last() {
             others.iter().for_each(|operand| self.plan(operand, &[]));
             self.plan(last, &own);
@@ -46,13 +54,23 @@ impl Reuse<'_> {
     }
 
     fn plan_block(&mut self, statements: &[Expr], parameters: &[VariableId]) {
-        let mut locals: Vec<(VariableId, u32)> = parameters.iter().map(|&id| (id, self.usage.end_of_life(id))).collect();
+        let mut locals: Vec<(VariableId, u32)> = parameters
+            .iter()
+            .map(|&id| (id, self.usage.end_of_life(id)))
+            .collect();
         for statement in statements {
-            let Some((Op::Let, [target, ..])) = statement.parts() else { continue };
-            let Some(id) = target.as_variable() else { continue };
+            let Some((Op::Let, [target, ..])) = statement.parts() else {
+                continue;
+            };
+            let Some(id) = target.as_variable() else {
+                continue;
+            };
             let wish = |id: VariableId| self.variables.all[id.0].wish;
             let end = self.usage.end_of_life(id);
-            match locals.iter_mut().find(|(earlier, free)| wish(*earlier) == wish(id) && *free < statement.extent.end) {
+            match locals
+                .iter_mut()
+                .find(|(earlier, free)| wish(*earlier) == wish(id) && *free < statement.extent.end)
+            {
                 Some((earlier, free)) => {
                     self.successors.insert(id, *earlier);
                     *free = end;
@@ -70,10 +88,7 @@ fn declare(statements: Vec<Expr>, successors: &FxHashMap<VariableId, VariableId>
             Kind::Call(op @ Op::Let, operands) => {
                 *op = Op::Assign;
                 declared.push(operands[0].clone());
-                // Without a value, the rule promises an assignment before any use.
-                if operands.len() > 1 {
-                    lowered.push(statement);
-                }
+                lowered.push(statement);
             }
             Kind::Call(Op::Declare, operands) => {
                 declared.extend_from_slice(operands[0].operands());
@@ -84,7 +99,10 @@ fn declare(statements: Vec<Expr>, successors: &FxHashMap<VariableId, VariableId>
             _ => lowered.push(statement),
         }
     }
-    declared.retain(|name| name.as_variable().is_none_or(|id| !successors.contains_key(&id)));
+    declared.retain(|name| {
+        name.as_variable()
+            .is_none_or(|id| !successors.contains_key(&id))
+    });
     if !declared.is_empty() {
         lowered.insert(0, Expr::call(Op::Local, declared));
     }
@@ -111,28 +129,50 @@ fn count_with_for(statements: Vec<Expr>) -> Vec<Expr> {
 
 /// Whether `start` sets a variable that the loop tests, and steps as its last act.
 fn counts(start: &Expr, repetition: &Expr) -> bool {
-    let Some((Op::While, [test, body])) = repetition.parts() else { return false };
-    let [first, .., step] = body.statements() else { return false };
-    let body_locals = if first.is(Op::Local) { first.operands() } else { &[] };
-    assigned_variable(start).is_some_and(|id| assigned_variable(step) == Some(id) && test.mentions(id))
-        && !body_locals.iter().filter_map(Expr::as_variable).any(|local| step.mentions(local))
+    let Some((Op::While, [test, body])) = repetition.parts() else {
+        return false;
+    };
+    let [first, .., step] = body.statements() else {
+        return false;
+    };
+    let body_locals = if first.is(Op::Local) {
+        first.operands()
+    } else {
+        &[]
+    };
+    assigned_variable(start)
+        .is_some_and(|id| assigned_variable(step) == Some(id) && test.mentions(id))
+        && !body_locals
+            .iter()
+            .filter_map(Expr::as_variable)
+            .any(|local| step.mentions(local))
         && !step.any(&mut |node| matches!(node.op(), Some(Op::Prog | Op::If | Op::Fn)))
 }
 
 fn assigned_variable(statement: &Expr) -> Option<VariableId> {
-    statement.operands().first().filter(|_| statement.is(Op::Assign))?.as_variable()
+    statement
+        .operands()
+        .first()
+        .filter(|_| statement.is(Op::Assign))?
+        .as_variable()
 }
 
 /// Writes `i := i + 1` as `i++`, which stock Yacas has for integers only.
 fn shorten_step(step: &mut Expr, start: &Expr, body: &[Expr]) {
-    let Some(id) = assigned_variable(step) else { return };
+    let Some(id) = assigned_variable(step) else {
+        return;
+    };
     if let Some((op @ (Op::Plus | Op::Minus), [old, amount])) = step.operands()[1].parts()
         && old.as_variable() == Some(id)
         && amount.as_integer() == Some(1)
         && start.operands()[1].as_integer().is_some()
         && !body.iter().any(|statement| assigns(statement, id))
     {
-        let op = if op == Op::Plus { Op::Increment } else { Op::Decrement };
+        let op = if op == Op::Plus {
+            Op::Increment
+        } else {
+            Op::Decrement
+        };
         step.kind = Kind::Call(op, vec![Expr::variable(id)]);
     }
 }

@@ -20,11 +20,19 @@ pub(super) fn run(tree: &mut Expr, variables: &Variables, facts: &Facts) {
         let is_free = |name: &Symbol| {
             !matches!(name.as_str(), "t" | "nil")
                 && !in_templates.contains(name)
-                && !usage.globals.get(name).is_some_and(|positions| any_in(positions, &uses.scope))
-                && !holders.get(name).is_some_and(|others| others.iter().any(|other| collide(uses, other)))
+                && !usage
+                    .globals
+                    .get(name)
+                    .is_some_and(|positions| any_in(positions, &uses.scope))
+                && !holders
+                    .get(name)
+                    .is_some_and(|others| others.iter().any(|other| collide(uses, other)))
         };
         let wish = variables.all[id.0].wish;
-        let name = (1..).map(|number| numbered(wish, number)).find(is_free).unwrap_or(wish);
+        let name = (1..)
+            .map(|number| numbered(wish, number))
+            .find(is_free)
+            .unwrap_or(wish);
         holders.entry(name).or_default().push(uses);
         names.insert(id, name);
     }
@@ -42,14 +50,24 @@ pub(super) fn run(tree: &mut Expr, variables: &Variables, facts: &Facts) {
 
 fn collide(one: &Uses, other: &Uses) -> bool {
     let hides = |inner: &Uses, outer: &Uses| {
-        outer.scope.start <= inner.scope.start && inner.scope.end <= outer.scope.end && outer.appears_in(&inner.scope)
+        outer.scope.start <= inner.scope.start
+            && inner.scope.end <= outer.scope.end
+            && outer.appears_in(&inner.scope)
     };
     hides(one, other) || hides(other, one)
 }
 
 fn numbered(wish: Symbol, number: u32) -> Symbol {
-    let separator = if wish.as_str().ends_with(|c: char| c.is_ascii_digit()) { "'" } else { "" };
-    if number == 1 { wish } else { Symbol::new(&format!("{wish}{separator}{number}")) }
+    let separator = if wish.as_str().ends_with(|c: char| c.is_ascii_digit()) {
+        "'"
+    } else {
+        ""
+    };
+    if number == 1 {
+        wish
+    } else {
+        Symbol::new(&format!("{wish}{separator}{number}"))
+    }
 }
 
 /// `LocalSymbols` renames every atom of a name, so a macro's locals must differ from all of them.
@@ -71,7 +89,10 @@ fn hide_template_locals(definition: &mut Expr) {
     locals.dedup();
     if !locals.is_empty() {
         let mut operands: Vec<Expr> = locals.into_iter().map(Expr::variable).collect();
-        operands.push(Expr::new(std::mem::replace(&mut definition.kind, Kind::Truth(false))));
+        operands.push(Expr::new(std::mem::replace(
+            &mut definition.kind,
+            Kind::Truth(false),
+        )));
         definition.kind = Kind::Call(Op::LocalSymbols, operands);
     }
 }

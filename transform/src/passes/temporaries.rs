@@ -13,7 +13,10 @@ pub(super) fn run(tree: &mut Expr, variables: &Variables, facts: &Facts) {
     tree.rewrite(&mut |node| match node.parts() {
         None => {
             if let Some(copy) = node.as_variable().and_then(|id| copies.get(&id)) {
-                *node = Expr { extent: node.extent.clone(), ..copy.clone() };
+                *node = Expr {
+                    extent: node.extent.clone(),
+                    ..copy.clone()
+                };
             }
         }
         Some((Op::Let, [target, value])) => {
@@ -45,16 +48,23 @@ fn can_stand_for(value: &Expr, temporary: VariableId, usage: &Usage) -> bool {
     };
     let life = uses.positions[0]..usage.end_of_life(temporary);
     original.assignments.is_empty()
-        || !(uses.captured || original.assigned_by_closure || original.assignments.iter().any(|at| life.contains(at)))
+        || !(uses.captured
+            || original.assigned_by_closure
+            || original.assignments.iter().any(|at| life.contains(at)))
 }
 
 /// Lowers `Parallel({a, b}, {x, y})`, whose value is `nil`.
 fn assign_in_sequence(node: &mut Expr, usage: &Usage, facts: &Facts) {
-    let [targets, values] = node.operands_mut() else { return };
+    let [targets, values] = node.operands_mut() else {
+        return;
+    };
     let mut statements = match safe_order(targets.operands(), values.operands(), usage, facts) {
         Some(order) => {
             let (targets, values) = (targets.operands_mut(), values.operands_mut());
-            order.into_iter().map(|at| Expr::call(Op::Assign, [targets[at].take(), values[at].take()])).collect()
+            order
+                .into_iter()
+                .map(|at| Expr::call(Op::Assign, [targets[at].take(), values[at].take()]))
+                .collect()
         }
         None => vec![Expr::call(Op::Assign, [targets.take(), values.take()])],
     };
@@ -63,11 +73,20 @@ fn assign_in_sequence(node: &mut Expr, usage: &Usage, facts: &Facts) {
 }
 
 /// An order in which no assignment changes what a later value sees.
-fn safe_order(targets: &[Expr], values: &[Expr], usage: &Usage, facts: &Facts) -> Option<Vec<usize>> {
+fn safe_order(
+    targets: &[Expr],
+    values: &[Expr],
+    usage: &Usage,
+    facts: &Facts,
+) -> Option<Vec<usize>> {
     let sees = |value: &Expr, target: &Expr| match &target.kind {
         _ if value.any(&mut |node| node.is(Op::Unquote)) => true,
-        Kind::Variable(id) => value.mentions(*id) || (usage.uses(*id).captured && !is_pure(value, facts)),
-        Kind::Name(name) => !is_pure(value, facts) || value.any(&mut |node| node.as_name() == Some(*name)),
+        Kind::Variable(id) => {
+            value.mentions(*id) || (usage.uses(*id).captured && !is_pure(value, facts))
+        }
+        Kind::Name(name) => {
+            !is_pure(value, facts) || value.any(&mut |node| node.as_name() == Some(*name))
+        }
         _ => true,
     };
     // A value may be computed late if nothing that overtakes it can tell.
@@ -78,10 +97,13 @@ fn safe_order(targets: &[Expr], values: &[Expr], usage: &Usage, facts: &Facts) -
     let mut order = Vec::new();
     while !waiting.is_empty() {
         let next = waiting.iter().position(|&candidate| {
-            waiting.iter().filter(|&&other| other != candidate).all(|&other| {
-                !sees(&values[other], &targets[candidate])
-                    && (other > candidate || commute(&values[other], &values[candidate]))
-            })
+            waiting
+                .iter()
+                .filter(|&&other| other != candidate)
+                .all(|&other| {
+                    !sees(&values[other], &targets[candidate])
+                        && (other > candidate || commute(&values[other], &values[candidate]))
+                })
         })?;
         order.push(waiting.remove(next));
     }
@@ -89,7 +111,9 @@ fn safe_order(targets: &[Expr], values: &[Expr], usage: &Usage, facts: &Facts) -
 }
 
 fn is_pure(expr: &Expr, facts: &Facts) -> bool {
-    let Some((op, operands)) = expr.parts() else { return true };
+    let Some((op, operands)) = expr.parts() else {
+        return true;
+    };
     let op_is_pure = match op {
         Op::Other(name) => facts.language.pure.contains(&name),
         _ => matches!(op, Op::Plus | Op::Minus | Op::Times),

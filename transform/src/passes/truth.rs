@@ -5,12 +5,14 @@ use crate::tree::{Expr, Kind, Op};
 
 /// Whether the expression always gives exactly one value, `True` or `False`.
 pub(super) fn is_boolean(expr: &Expr, facts: &Facts) -> bool {
-    let Some((op, operands)) = expr.parts() else { return matches!(expr.kind, Kind::Truth(_)) };
+    let Some((op, operands)) = expr.parts() else {
+        return matches!(expr.kind, Kind::Truth(_));
+    };
     match (op, operands) {
         (Op::And | Op::Or | Op::Not | Op::IsTrue | Op::Null, _) => true,
-        (Op::If, [_, branches @ ..]) => {
-            branches.iter().all(|branch| diverges(branch, facts) || is_boolean(branch, facts))
-        }
+        (Op::If, [_, branches @ ..]) => branches
+            .iter()
+            .all(|branch| diverges(branch, facts) || is_boolean(branch, facts)),
         (Op::Either, _) => operands.iter().all(|operand| is_boolean(operand, facts)),
         (Op::Prog | Op::Bind, [.., last]) => is_boolean(last, facts),
         (Op::MacroCall, [name, ..]) => name.as_name().is_some_and(|name| facts.is_predicate(name)),
@@ -37,9 +39,12 @@ pub(super) fn test(mut expr: Expr, facts: &Facts) -> Expr {
         return expr;
     }
     let tested = match expr.parts_mut() {
-        Some((Op::Either, operands)) => {
-            connect(Op::Or, operands.iter_mut().map(|operand| test(operand.take(), facts)))
-        }
+        Some((Op::Either, operands)) => connect(
+            Op::Or,
+            operands
+                .iter_mut()
+                .map(|operand| test(operand.take(), facts)),
+        ),
         Some((Op::If, [condition, then, otherwise])) if otherwise.is_truth(false) => {
             connect(Op::And, [condition.take(), test(then.take(), facts)])
         }
@@ -81,12 +86,25 @@ pub(super) fn connect(op: Op, booleans: impl IntoIterator<Item = Expr>) -> Expr 
             _ => operands.push(boolean),
         }
     }
-    if operands.len() > 1 { Expr::call(op, operands) } else { operands.pop().unwrap_or(Expr::truth(neutral)) }
+    if operands.len() > 1 {
+        Expr::call(op, operands)
+    } else {
+        operands.pop().unwrap_or(Expr::truth(neutral))
+    }
 }
 
 /// No number is unordered, since an invalid float operation is an error.
 fn opposite(comparison: Op) -> Option<Op> {
-    let pairs = [(Op::Same, Op::Different), (Op::Equal, Op::Unequal), (Op::Less, Op::AtLeast), (Op::Greater, Op::AtMost)];
-    let mut both_ways = pairs.into_iter().flat_map(|(one, other)| [(one, other), (other, one)]);
-    both_ways.find(|(known, _)| *known == comparison).map(|(_, other)| other)
+    let pairs = [
+        (Op::Same, Op::Different),
+        (Op::Equal, Op::Unequal),
+        (Op::Less, Op::AtLeast),
+        (Op::Greater, Op::AtMost),
+    ];
+    let mut both_ways = pairs
+        .into_iter()
+        .flat_map(|(one, other)| [(one, other), (other, one)]);
+    both_ways
+        .find(|(known, _)| *known == comparison)
+        .map(|(_, other)| other)
 }

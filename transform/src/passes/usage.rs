@@ -43,7 +43,11 @@ pub(super) struct ClosureUse {
 impl Usage {
     pub(super) fn of(tree: &mut Expr, facts: &Facts) -> Usage {
         number(tree, &mut 0);
-        let mut walk = Walk { usage: Usage::default(), facts, open_closures: Vec::new() };
+        let mut walk = Walk {
+            usage: Usage::default(),
+            facts,
+            open_closures: Vec::new(),
+        };
         walk.expression(tree, &tree.extent, None);
         walk.usage
     }
@@ -59,14 +63,19 @@ impl Usage {
     /// The loops that may run several times during one life of the variable.
     pub(super) fn loops_within(&self, uses: &Uses) -> impl Iterator<Item = &Range<u32>> {
         let binding = uses.positions[0];
-        self.loops.iter().filter(move |extent| !extent.contains(&binding))
+        self.loops
+            .iter()
+            .filter(move |extent| !extent.contains(&binding))
     }
 
     /// The position after which the variable is no longer needed.
     pub(super) fn end_of_life(&self, id: VariableId) -> u32 {
         let uses = self.uses(id);
-        let last = uses.positions[uses.positions.len() - 1].max(uses.assignments.iter().copied().max().unwrap_or(0));
-        let repeating = self.loops_within(uses).filter(|extent| uses.appears_in(extent));
+        let last = uses.positions[uses.positions.len() - 1]
+            .max(uses.assignments.iter().copied().max().unwrap_or(0));
+        let repeating = self
+            .loops_within(uses)
+            .filter(|extent| uses.appears_in(extent));
         repeating.map(|extent| extent.end - 1).fold(last, u32::max)
     }
 }
@@ -80,28 +89,40 @@ impl Uses {
 /// Whether one of the ascending positions lies in the extent.
 pub(super) fn any_in(positions: &[u32], extent: &Range<u32>) -> bool {
     let first = positions.partition_point(|&position| position < extent.start);
-    positions.get(first).is_some_and(|&position| position < extent.end)
+    positions
+        .get(first)
+        .is_some_and(|&position| position < extent.end)
 }
 
 pub(super) fn assigns(expr: &Expr, id: VariableId) -> bool {
-    expr.any(&mut |node| targets(node).iter().any(|target| target.as_variable() == Some(id)))
+    expr.any(&mut |node| {
+        targets(node)
+            .iter()
+            .any(|target| target.as_variable() == Some(id))
+    })
 }
 
 /// The operands that a call assigns to.
-fn targets(expr: &Expr) -> &[Expr] {
+pub(crate) fn targets(expr: &Expr) -> &[Expr] {
     use Op::*;
     let target = match expr.parts() {
         Some((Assign | Parallel | SetValues | Setf | Incf | Decf | Pop, [target, ..])) => target,
         Some((Increment | Decrement | Assigned, [target]) | (Push, [_, target])) => target,
         _ => return &[],
     };
-    if target.is(List) { target.operands() } else { std::slice::from_ref(target) }
+    if target.is(List) {
+        target.operands()
+    } else {
+        std::slice::from_ref(target)
+    }
 }
 
 fn number(expr: &mut Expr, next: &mut u32) {
     let start = *next;
     *next += 1;
-    expr.operands_mut().iter_mut().for_each(|operand| number(operand, next));
+    expr.operands_mut()
+        .iter_mut()
+        .for_each(|operand| number(operand, next));
     expr.extent = start..*next;
 }
 
@@ -115,18 +136,38 @@ impl Walk<'_> {
     fn expression(&mut self, expr: &Expr, scope: &Range<u32>, parent: Option<&Expr>) {
         let (op, operands) = match &expr.kind {
             Kind::Variable(id) => return self.variable(*id, expr.extent.start, scope),
-            Kind::Name(name) => return self.usage.globals.entry(*name).or_default().push(expr.extent.start),
+            Kind::Name(name) => {
+                return self
+                    .usage
+                    .globals
+                    .entry(*name)
+                    .or_default()
+                    .push(expr.extent.start);
+            }
             Kind::Call(op, operands) if !op.is_constant() => (*op, operands),
             _ => return,
         };
-        let scope = if op == Op::Prog || op.binds() { &expr.extent } else { scope };
+        let scope = if op == Op::Prog || op.binds() {
+            &expr.extent
+        } else {
+            scope
+        };
         // A macro may run its operands in any order and any number of times.
-        if matches!(op, Op::While | Op::For | Op::DoList | Op::Labels | Op::MacroCall) {
+        if matches!(
+            op,
+            Op::While | Op::For | Op::DoList | Op::Labels | Op::MacroCall
+        ) {
             self.usage.loops.push(expr.extent.clone());
         }
         if let (Op::Labels, [body]) = (op, &operands[..]) {
-            let labels = body.operands().iter().filter(|statement| statement.is(Op::Label));
-            for label in labels.flat_map(Expr::operands).filter_map(Expr::as_variable) {
+            let labels = body
+                .operands()
+                .iter()
+                .filter(|statement| statement.is(Op::Label));
+            for label in labels
+                .flat_map(Expr::operands)
+                .filter_map(Expr::as_variable)
+            {
                 self.variable(label, expr.extent.start, &expr.extent);
             }
         }
@@ -150,12 +191,20 @@ impl Walk<'_> {
         };
         let only_during = parent.filter(is_downward).map(|call| call.extent.clone());
         self.open_closures.push(self.usage.closures.len());
-        self.usage.closures.push(ClosureUse { extent: closure.extent.clone(), captured: Vec::new(), only_during });
+        self.usage.closures.push(ClosureUse {
+            extent: closure.extent.clone(),
+            captured: Vec::new(),
+            only_during,
+        });
     }
 
     fn variable(&mut self, id: VariableId, position: u32, scope: &Range<u32>) {
         let depth = self.open_closures.len();
-        let bound_here = || Uses { scope: scope.clone(), depth, ..Uses::default() };
+        let bound_here = || Uses {
+            scope: scope.clone(),
+            depth,
+            ..Uses::default()
+        };
         let uses = self.usage.variables.entry(id).or_insert_with(bound_here);
         uses.positions.push(position);
         for &index in self.open_closures.iter().skip(uses.depth) {
@@ -176,7 +225,12 @@ impl Walk<'_> {
         // The statement of a `Declare` gives the variables their first values.
         if let Some((Op::Declare, [declared, _])) = expr.parts() {
             for id in declared.operands().iter().filter_map(Expr::as_variable) {
-                self.usage.variables.entry(id).or_default().assignments.clear();
+                self.usage
+                    .variables
+                    .entry(id)
+                    .or_default()
+                    .assignments
+                    .clear();
             }
         }
     }

@@ -1,0 +1,215 @@
+//! `transcas translate`: writes the translations, and reports what they lack.
+
+use std::path::{Component, Path, PathBuf};
+use std::rc::Rc;
+
+use serde_json::json;
+use transcas_reader::Source;
+use transcas_transform::Translation;
+
+use crate::files::{self, Input, Language};
+use crate::report::{self, Status};
+
+#[derive(clap::Args)]
+pub(crate) struct Options {
+    /// The sources of one program in load order, or folders of them; `-` is standard input
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// The file to write; for several files or a folder, the folder
+    #[arg(short, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// The language, in place of what the extension says
+    #[arg(long, value_name = "L")]
+    lang: Option<Language>,
+    /// Add the rules in this file; may be repeated
+    #[arg(long, value_name = "FILE")]
+    rules: Vec<PathBuf>,
+    /// End the translation with a call of this function of no arguments
+    #[arg(long, value_name = "NAME")]
+    entry: Option<String>,
+    /// Exit with 0 even if the translation has holes
+    #[arg(long)]
+    keep_going: bool,
+    /// Write the counts of forms, and each hole's place and reason, as JSON
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+}
+
+pub(crate) fn translate(options: &Options) -> Result<(), Status> {
+    let inputs = source_inputs(options)?;
+    let destinations = destinations(options, &inputs)?;
+    let sources = inputs.iter().map(|input| input.read().map(Rc::new));
+    let sources: Vec<Rc<Source>> = sources.collect::<Result<_, _>>()?;
+    let translations = translated(&sources, &options.rules, options.entry.as_deref())?;
+    for (translation, destination) in translations.iter().zip(&destinations) {
+        let holes = translation.holes().map(|hole| &hole.diagnostic);
+        for diagnostic in translation.warnings().iter().chain(holes) {
+            report::diagnostic(diagnostic, translation.source());
+        }
+        write(destination.as_deref(), &translation.text())?;
+    }
+    if let Some(path) = &options.report {
+        write(Some(path), &format!("{:#}\n", summary(&translations)))?;
+    }
+    let (forms, untranslated) = form_counts(&translations);
+    if untranslated == 0 {
+        return Ok(());
+    }
+    report::note(&format!(
+        "{untranslated} of {forms} top-level forms have holes"
+    ));
+    if options.keep_going {
+        Ok(())
+    } else {
+        Err(Status::FaultyInput)
+    }
+}
+
+pub(crate) fn translated(
+    sources: &[Rc<Source>],
+    rules: &[PathBuf],
+    entry: Option<&str>,
+) -> Result<Vec<Translation>, Status> {
+    let mut options = transcas_transform::Options::default();
+    options.entry = entry.map(str::to_owned);
+    for path in rules {
+        options.rules.push(Rc::new(
+            files::read_source(path).map_err(report::faulty_input)?,
+        ));
+    }
+    transcas_transform::translate(sources, &options).map_err(|error| {
+        report::diagnostic(&error.diagnostic, &error.source);
+        Status::FaultyInput
+    })
+}
+
+fn source_inputs(options: &Options) -> Result<Vec<Input>, Status> {
+    let mut inputs = files::inputs(&options.paths, options.lang)?;
+    // A folder may hold earlier translations beside its sources.
+    inputs
+        .retain(|input| input.language != Language::Script || options.paths.contains(&input.path));
+    if let Some(script) = inputs
+        .iter()
+        .find(|input| input.language == Language::Script)
+    {
+        let message = format!("`{}` is a script already", script.path.display());
+        return Err(report::wrong_call(message, "`transcas run` runs it"));
+    }
+    if inputs.is_empty() {
+        return Err(report::faulty_input("there are no sources to translate"));
+    }
+    Ok(inputs)
+}
+
+/// The file for each input; `None` is standard output.
+fn destinations(options: &Options, inputs: &[Input]) -> Result<Vec<Option<PathBuf>>, Status> {
+    let is_one_file = inputs.len() == 1 && !options.paths[0].is_dir();
+    let destinations = match &options.output {
+        output if is_one_file => vec![output.clone()],
+        None => {
+            return Err(report::wrong_call(
+                "several files need a folder to go to",
+                "name one with `-o`",
+            ));
+        }
+        Some(folder) => {
+            let root = common_folder(&options.paths);
+            let mirror = |input: &Input| {
+                let path = normalised(&input.path);
+                Some(
+                    folder
+                        .join(path.strip_prefix(&root).unwrap_or(&path))
+                        .with_extension("ys"),
+                )
+            };
+            inputs.iter().map(mirror).collect()
+        }
+    };
+    let read = inputs.iter().map(|input| &input.path).chain(&options.rules);
+    let mut taken: Vec<PathBuf> = read.map(|path| identity(path)).collect();
+    for path in destinations.iter().flatten().chain(&options.report) {
+        if taken.contains(&identity(path)) && (path.is_file() || !path.exists()) {
+            let message = format!(
+                "writing `{}` would overwrite an input or another output",
+                path.display()
+            );
+            return Err(report::wrong_call(message, "choose another name"));
+        }
+        taken.push(identity(path));
+    }
+    Ok(destinations)
+}
+
+fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| normalised(path))
+}
+
+/// The absolute path without `..`, so that a mirrored path cannot leave the output folder.
+fn normalised(path: &Path) -> PathBuf {
+    let mut plain = PathBuf::new();
+    for component in std::path::absolute(path)
+        .unwrap_or_else(|_| path.to_owned())
+        .components()
+    {
+        match component {
+            Component::ParentDir => drop(plain.pop()),
+            other => plain.push(other),
+        }
+    }
+    plain
+}
+
+fn common_folder(paths: &[PathBuf]) -> PathBuf {
+    let folders = paths.iter().map(|path| {
+        normalised(&if path.is_dir() {
+            path.clone()
+        } else {
+            path.join("..")
+        })
+    });
+    let shared = |one: PathBuf, other: PathBuf| {
+        one.components()
+            .zip(other.components())
+            .take_while(|(a, b)| a == b)
+            .map(|(part, _)| part)
+            .collect()
+    };
+    folders.reduce(shared).unwrap_or_default()
+}
+
+fn write(destination: Option<&Path>, text: &str) -> Result<(), Status> {
+    let Some(path) = destination else {
+        return report::output(text.as_bytes());
+    };
+    // If the folder cannot be made, writing the file fails and says why.
+    let _ = path.parent().map(std::fs::create_dir_all);
+    files::write_atomically(path, text.as_bytes()).map_err(report::faulty_input)
+}
+
+fn form_counts(translations: &[Translation]) -> (usize, usize) {
+    let forms = translations.iter().map(Translation::form_count).sum();
+    (
+        forms,
+        translations
+            .iter()
+            .map(Translation::untranslated_form_count)
+            .sum(),
+    )
+}
+
+fn summary(translations: &[Translation]) -> serde_json::Value {
+    let (forms, untranslated) = form_counts(translations);
+    let holes = translations.iter().flat_map(|translation| {
+        translation.holes().map(|hole| {
+            let (line, column) = translation.source().line_column(hole.diagnostic.span.start);
+            json!({"file": translation.source().name(), "line": line, "column": column, "reason": hole.diagnostic.message})
+        })
+    });
+    json!({
+        "version": 1,
+        "files": translations.len(),
+        "forms": forms,
+        "untranslated_forms": untranslated,
+        "holes": holes.collect::<Vec<_>>(),
+    })
+}

@@ -1,0 +1,309 @@
+//! Attaches the comments of a source form to the nodes of its translation.
+//!
+//! Rules need not carry comments along. Each call knows the source form that it came from, and
+//! each atom is matched with a token of that form; a comment then goes to the node of the nearest
+//! form or token. Every comment is attached exactly once, whatever the rules dropped.
+
+use rustc_hash::FxHashMap;
+use transcas_printer::{Comment, CommentKind, Node, NodeKind};
+use transcas_reader::Span;
+use transcas_script::{Origin, Value};
+
+use crate::tree::{Expr, Kind, Op};
+
+#[derive(Clone)]
+pub(crate) struct SourceComment {
+    pub(crate) span: Span,
+    /// Without its markers.
+    pub(crate) text: String,
+}
+
+/// Where the parts of one top-level form were written.
+#[derive(Default)]
+pub(crate) struct Outline {
+    /// The end of each compound form, by its start.
+    pub(crate) ends: FxHashMap<u32, u32>,
+    /// The atoms in order, each with the text that its translation would have.
+    pub(crate) atoms: Vec<(Span, String)>,
+}
+
+/// The text of a file, and where it starts among origins.
+#[derive(Clone, Copy)]
+pub(crate) struct File<'a> {
+    pub(crate) text: &'a str,
+    pub(crate) start: Origin,
+}
+
+impl File<'_> {
+    pub(crate) fn is_on_one_line(&self, from: u32, to: u32) -> bool {
+        !self.text[from as usize..to as usize].contains('\n')
+    }
+
+    /// Whether only blanks, and among them an empty line, come just before the offset.
+    pub(crate) fn has_empty_line_before(&self, offset: u32) -> bool {
+        let before = &self.text[..offset as usize];
+        before[before.trim_end().len()..].matches('\n').count() > 1
+    }
+
+    pub(crate) fn comment(&self, comment: &SourceComment) -> Comment {
+        let after = &self.text[comment.span.end as usize..];
+        let gap = &after[..after.len() - after.trim_start().len()];
+        Comment {
+            kind: CommentKind::Plain,
+            text: comment.text.clone(),
+            blank_after: gap.matches('\n').count() > 1,
+        }
+    }
+}
+
+/// The printer's nodes for the statements of one form, with the comments from inside that form.
+pub(crate) fn attach(
+    file: File,
+    statements: &[Expr],
+    span: Span,
+    outline: &Outline,
+    comments: &[SourceComment],
+) -> Vec<Node> {
+    let mut survey = Survey {
+        file,
+        outline,
+        claimed: vec![false; outline.atoms.len()],
+        anchors: vec![],
+        count: 0,
+    };
+    let mut roots = Vec::new();
+    for statement in statements {
+        roots.push(survey.count);
+        survey.calls(statement, span);
+    }
+    let mut notes: FxHashMap<usize, Notes> = FxHashMap::default();
+    for anchor in survey
+        .anchors
+        .iter()
+        .filter(|anchor| anchor.span.start > span.start)
+    {
+        notes.entry(anchor.node).or_default().blank_before |=
+            file.has_empty_line_before(anchor.span.start);
+    }
+    for comment in comments {
+        let (node, side) = survey.place(comment, span).unwrap_or((0, Side::Before));
+        let notes = notes.entry(node).or_default();
+        if side == Side::Before && notes.leading.is_empty() {
+            notes.blank_before = file.has_empty_line_before(comment.span.start);
+        }
+        if side == Side::Before {
+            &mut notes.leading
+        } else {
+            &mut notes.trailing
+        }
+        .push(file.comment(comment));
+    }
+    statements
+        .iter()
+        .zip(roots)
+        .map(|(statement, mut index)| node(statement, &mut index, &mut notes))
+        .collect()
+}
+
+#[derive(PartialEq, Clone, Copy)]
+enum Side {
+    Before,
+    After,
+}
+
+#[derive(Default)]
+struct Notes {
+    leading: Vec<Comment>,
+    trailing: Vec<Comment>,
+    blank_before: bool,
+}
+
+/// A node, numbered in the order of writing, with its place in the source.
+struct Anchor {
+    node: usize,
+    span: Span,
+    /// The node is only the first part of the span's translation.
+    only_opens: bool,
+}
+
+struct Survey<'a> {
+    file: File<'a>,
+    outline: &'a Outline,
+    claimed: Vec<bool>,
+    anchors: Vec<Anchor>,
+    count: usize,
+}
+
+impl Survey<'_> {
+    /// Anchors an expression and all inside it. Inner forms have the first claim to their tokens.
+    fn calls(&mut self, expr: &Expr, around: Span) {
+        let mut atoms = Vec::new();
+        let span = self.span_of(expr.origin).unwrap_or(around);
+        self.collect(expr, span, &mut atoms);
+        let first = self
+            .outline
+            .atoms
+            .partition_point(|(token, _)| token.start < span.start);
+        let tokens = self.outline.atoms[first..]
+            .iter()
+            .take_while(|(token, _)| token.end <= span.end);
+        let end = first + tokens.count();
+        for (node, text) in atoms {
+            let found =
+                (first..end).find(|&at| !self.claimed[at] && self.outline.atoms[at].1 == text);
+            if let Some(at) = found {
+                self.claimed[at] = true;
+                self.anchors.push(Anchor {
+                    node,
+                    span: self.outline.atoms[at].0,
+                    only_opens: false,
+                });
+            }
+        }
+    }
+
+    fn collect(&mut self, expr: &Expr, span: Span, atoms: &mut Vec<(usize, String)>) {
+        let node = self.count;
+        self.count += 1;
+        for (origin, only_opens) in [(expr.opens, true), (expr.origin, false)] {
+            self.anchors.extend(self.span_of(origin).map(|span| Anchor {
+                node,
+                span,
+                only_opens,
+            }));
+        }
+        if !self.outline.atoms.is_empty() {
+            atoms.extend(atom_text(expr).map(|text| (node, text)));
+        }
+        for (index, operand) in expr.operands().iter().enumerate() {
+            // These lists repeat names that the source has only once.
+            let is_declaration = expr.is(Op::Local)
+                || (index == 1 && expr.is_closure() && expr.operands().len() == 3);
+            match self.span_of(operand.origin) {
+                Some(_) => self.calls(operand, span),
+                None if is_declaration => self.collect(operand, span, &mut Vec::new()),
+                None => self.collect(operand, span, atoms),
+            }
+        }
+    }
+
+    fn span_of(&self, origin: Origin) -> Option<Span> {
+        let start = origin.offset_from(self.file.start)?;
+        Some(Span::new(start, *self.outline.ends.get(&start)?))
+    }
+
+    fn place(&self, comment: &SourceComment, form: Span) -> Option<(usize, Side)> {
+        let Span { start, end } = comment.span;
+        let ends = self
+            .outline
+            .ends
+            .iter()
+            .filter(|(from, to)| **from < start && end <= **to);
+        let limit = ends.map(|(_, to)| *to).min().unwrap_or(form.end);
+        let before = self
+            .anchors
+            .iter()
+            .filter(|anchor| !anchor.only_opens && anchor.span.end <= start);
+        let before = before.min_by_key(|anchor| (start - anchor.span.end, anchor.node));
+        let after = self
+            .anchors
+            .iter()
+            .filter(|anchor| (end..limit).contains(&anchor.span.start));
+        let after = after.min_by_key(|anchor| (anchor.span.start, anchor.node));
+        let ends_its_line =
+            !after.is_some_and(|anchor| self.file.is_on_one_line(end, anchor.span.start));
+        match (before, after) {
+            (Some(before), _)
+                if ends_its_line && self.file.is_on_one_line(before.span.end, start) =>
+            {
+                Some((before.node, Side::After))
+            }
+            (_, Some(after)) => Some((after.node, Side::Before)),
+            (before, None) => before.map(|before| (before.node, Side::After)),
+        }
+    }
+}
+
+/// How an atom is spelled, apart from the number that tells two variables of one name apart.
+fn atom_text(expr: &Expr) -> Option<String> {
+    match &expr.kind {
+        Kind::Name(name) => Some(comparable(name.as_str())),
+        Kind::Truth(truth) => Some(if *truth { "t" } else { "nil" }.into()),
+        Kind::Literal(Value::Text(text)) => Some(text.borrow().to_owned()),
+        Kind::Literal(value) => value.to_integer().map(|integer| integer.to_string()),
+        _ => None,
+    }
+}
+
+pub(crate) fn comparable(name: &str) -> String {
+    name.trim_end_matches(|character: char| character.is_ascii_digit() || character == '\'')
+        .to_owned()
+}
+
+fn node(expr: &Expr, next: &mut usize, notes: &mut FxHashMap<usize, Notes>) -> Node {
+    let Notes {
+        mut leading,
+        trailing,
+        blank_before,
+    } = notes.remove(next).unwrap_or_default();
+    *next += 1;
+    leading.extend(expr.documentation.as_deref().map(documentation));
+    let kind = match &expr.kind {
+        Kind::Call(op, operands) => {
+            let operands = operands.iter().map(|operand| node(operand, next, notes));
+            NodeKind::Call(op.symbol().to_string(), operands.collect())
+        }
+        Kind::Literal(value) => literal(value),
+        _ => literal(&expr.to_value(Origin::NOWHERE, &|origin| origin)),
+    };
+    Node {
+        kind,
+        leading,
+        trailing,
+        blank_before,
+    }
+}
+
+fn literal(value: &Value) -> NodeKind {
+    match value {
+        Value::Text(text) => NodeKind::Text(text.borrow().to_owned()),
+        Value::Decimal(decimal) => NodeKind::Number(decimal.text().to_owned()),
+        Value::Atom(name) => NodeKind::Name(name.to_string()),
+        _ => {
+            let digits = value
+                .to_integer()
+                .map(|integer| integer.to_string())
+                .unwrap_or_default();
+            match digits.strip_prefix('-') {
+                Some(digits) => {
+                    NodeKind::Call("-".into(), vec![Node::new(NodeKind::Number(digits.into()))])
+                }
+                None => NodeKind::Number(digits),
+            }
+        }
+    }
+}
+
+fn documentation(text: &str) -> Comment {
+    Comment {
+        kind: CommentKind::Documentation,
+        text: dedent_after_first_line(text),
+        blank_after: false,
+    }
+}
+
+/// The lines after the first were indented to suit the source around them.
+pub(crate) fn dedent_after_first_line(text: &str) -> String {
+    let indent = |line: &str| line.len() - line.trim_start_matches([' ', '\t']).len();
+    let filled = text.lines().skip(1).filter(|line| !line.trim().is_empty());
+    let common = filled.map(indent).min().unwrap_or(0);
+    let lines = text.lines().enumerate().map(|(number, line)| match number {
+        0 => line.trim(),
+        _ => line[common.min(indent(line))..].trim_end(),
+    });
+    lines
+        .collect::<Vec<_>>()
+        .join("\n")
+        .trim_matches('\n')
+        .to_owned()
+}

@@ -1,0 +1,271 @@
+//! `Lisp(form)`, through which rules translate the parts of a form, and `eval`.
+//!
+//! Around each application of the rules it restores the lexical environment, marks the result
+//! with the form's place, and turns a failure into a hole.
+
+use std::rc::Rc;
+
+use transcas_reader::{Source, Span};
+use transcas_runtime::lisp::{self, Places};
+use transcas_script::{Engine, Origin, Outcome, Pending, Symbol, Unwind, Value};
+
+use super::staging;
+use crate::tree::{Op, Variables};
+
+/// Deeper than this, a macro is taken to expand for ever.
+const DEEPEST_FORM: usize = 5_000;
+const ENVIRONMENT: &str = "Scope'Bindings";
+
+/// What is being translated.
+#[derive(Default)]
+struct Work {
+    /// `None` for `eval`, whose forms have no source.
+    file: Option<FileForm>,
+    form: Application,
+    depth: usize,
+    /// The values of the last top-level form that `eval` ran.
+    values: Vec<Value>,
+}
+
+pub(super) struct FileForm {
+    pub(super) source: Rc<Source>,
+    pub(super) start: Origin,
+    pub(super) span: Span,
+    pub(super) places: Places,
+}
+
+/// The application of the rules that is under way.
+#[derive(Default, Clone, Copy)]
+struct Application {
+    level: Level,
+    /// Its parts are top-level forms, and have each been staged or run.
+    has_delegated: bool,
+    /// Its place, or that of the nearest form around it that has one.
+    origin: Origin,
+}
+
+#[derive(Default, Clone, Copy, PartialEq)]
+enum Level {
+    Top,
+    #[default]
+    Inner,
+}
+
+pub(super) fn install(engine: &mut Engine) {
+    engine.define_native("eval", 1, 1, |engine, arguments| {
+        let (outcome, work) = with_work(engine, None, &arguments[0]);
+        outcome?;
+        engine.return_all(work.values)
+    });
+    engine.define_native("Lisp", 1, 1, |engine, arguments| {
+        translate(engine, &arguments[0], Level::Inner)
+    });
+    engine.define_native("LispAtSameLevel", 1, 1, |engine, arguments| {
+        let form = &mut engine.extension::<Work>().form;
+        form.has_delegated = true;
+        let level = form.level;
+        translate(engine, &arguments[0], level)
+    });
+    engine.define_native("IsTopLevel", 0, 0, |engine, _| {
+        Ok((engine.extension::<Work>().form.level == Level::Top).into())
+    });
+    engine.define_native("IsEvaluating", 0, 0, |engine, _| {
+        Ok(is_evaluating(engine).into())
+    });
+    engine.define_native("SourceHasLabels", 0, 0, |engine, _| {
+        let text = engine
+            .extension::<Work>()
+            .file
+            .as_ref()
+            .map_or("", |file| file.text(file.span));
+        let is_label = |after: &str| {
+            after
+                .trim_start_matches(|c: char| c.is_ascii_digit())
+                .starts_with('=')
+        };
+        Ok(text.split('#').skip(1).any(is_label).into())
+    });
+    install_names(engine);
+}
+
+fn install_names(engine: &mut Engine) {
+    engine.define_native("Items", 1, 1, |engine, arguments| {
+        match arguments[0].pair_items() {
+            Some(items) => Ok(Value::list(items)),
+            None => Err(engine.abort("a proper list must stand here")),
+        }
+    });
+    engine.define_native("IsStandard", 1, 1, |_, arguments| {
+        Ok(lisp::is_standard(&arguments[0]).into())
+    });
+    engine.define_native("HasFunction", 1, 1, |engine, arguments| {
+        Ok(arguments[0]
+            .as_atom()
+            .is_some_and(|name| engine.has_function(name))
+            .into())
+    });
+    engine.define_native("HasRules", 1, 1, |engine, arguments| {
+        Ok(arguments[0]
+            .as_atom()
+            .is_some_and(|name| engine.has_rule_for("Translate".into(), name))
+            .into())
+    });
+    engine.define_native("LocalName", 1, 1, |_, arguments| {
+        Ok(Value::atom(&lisp::local_name(
+            &lisp::string_of(&arguments[0]).unwrap_or_default(),
+        )))
+    });
+    engine.define_native("Variable'New", 2, 2, |_, arguments| {
+        let name = lisp::string_of(&arguments[0]).unwrap_or_default();
+        let temporary = arguments[1].is_true();
+        // The counter in a gensym's name means nothing to a reader, and varies.
+        let stem = name.trim_end_matches(|c: char| temporary && (c.is_ascii_digit() || c == '-'));
+        let name = if stem.is_empty() || (temporary && stem == "G" && name != stem) {
+            "TEMP"
+        } else {
+            stem
+        };
+        Ok(Variables::record(
+            Symbol::new(&lisp::local_name(name)),
+            temporary,
+        ))
+    });
+}
+
+pub(super) fn is_evaluating(engine: &mut Engine) -> bool {
+    engine.extension::<Work>().file.is_none()
+}
+
+/// The place of the form whose rules are running.
+pub(super) fn current_origin(engine: &mut Engine) -> Origin {
+    engine.extension::<Work>().form.origin
+}
+
+/// The tree for a top-level form of a file.
+pub(super) fn translate_top_level(engine: &mut Engine, file: FileForm, datum: &Value) -> Outcome {
+    with_work(engine, Some(file), datum).0
+}
+
+fn with_work(engine: &mut Engine, file: Option<FileForm>, datum: &Value) -> (Outcome, Work) {
+    let origin = file
+        .as_ref()
+        .map_or(Origin::NOWHERE, |file| file.start.advanced(file.span.start));
+    let form = Application {
+        origin,
+        ..Application::default()
+    };
+    let work = Work {
+        file,
+        form,
+        depth: 0,
+        values: vec![Value::FALSE],
+    };
+    let outer = std::mem::replace(engine.extension(), work);
+    let outcome = engine
+        .swap_global(ENVIRONMENT.into(), Value::FALSE)
+        .and_then(|environment| {
+            let outcome = translate(engine, datum, Level::Top);
+            engine.set_global(ENVIRONMENT.into(), environment);
+            outcome
+        });
+    (outcome, std::mem::replace(engine.extension(), outer))
+}
+
+fn translate(engine: &mut Engine, form: &Value, level: Level) -> Outcome {
+    let work = engine.extension::<Work>();
+    let own = work.file.as_ref().and_then(|file| file.origin_of(form));
+    let application = Application {
+        level,
+        has_delegated: false,
+        origin: own.unwrap_or(work.form.origin),
+    };
+    let outer = std::mem::replace(&mut work.form, application);
+    work.depth += 1;
+    let outcome = apply_rules(engine, form).or_else(|unwind| hole(engine, form, unwind));
+    let outcome = outcome.and_then(|tree| {
+        if let (Value::Compound(call), Some(origin)) = (&tree, own)
+            && call.origin() == Origin::NOWHERE
+        {
+            call.set_origin(origin);
+        }
+        let application = engine.extension::<Work>().form;
+        if level == Level::Top && !application.has_delegated {
+            take_effect(engine, &tree)?;
+        }
+        Ok(tree)
+    });
+    let work = engine.extension::<Work>();
+    work.depth -= 1;
+    work.form = outer;
+    outcome
+}
+
+fn apply_rules(engine: &mut Engine, form: &Value) -> Outcome {
+    if engine.extension::<Work>().depth > DEEPEST_FORM {
+        let message = format!("forms and macro expansions nest more than {DEEPEST_FORM} deep");
+        return Err(if is_evaluating(engine) {
+            engine.fail(message)
+        } else {
+            engine.halt(message)
+        });
+    }
+    let form = std::slice::from_ref(form);
+    if !matches!(form, [Value::Pair(_)]) {
+        return engine.call("Form'Atom", form);
+    }
+    let name = Symbol::new(ENVIRONMENT);
+    let environment = engine.global(name)?.unwrap_or(Value::FALSE);
+    let outcome = engine.call("Form'Compound", form);
+    engine.set_global(name, environment);
+    outcome
+}
+
+/// Lets later top-level forms see what this one does.
+fn take_effect(engine: &mut Engine, tree: &Value) -> Outcome<()> {
+    if !is_evaluating(engine) {
+        return staging::add(engine, tree);
+    }
+    let first = staging::run_now(engine, tree)?;
+    engine.extension::<Work>().values = engine.take_values().unwrap_or_else(|| vec![first]);
+    Ok(())
+}
+
+/// The stand-in for a form whose rules failed. A limit that is passed ends the top-level form.
+fn hole(engine: &mut Engine, form: &Value, unwind: Unwind) -> Outcome {
+    if is_evaluating(engine) {
+        return Err(unwind);
+    }
+    let reason = match engine.take_pending(unwind) {
+        Pending::Fault(fault) => fault.message,
+        other => return Err(engine.resume(other)),
+    };
+    let work = engine.extension::<Work>();
+    let origin = work.form.origin;
+    let written = work
+        .file
+        .as_ref()
+        .and_then(|file| Some(Value::text(file.text(file.span_of(form)?))));
+    let text = written.map_or_else(|| engine.call("Shown", std::slice::from_ref(form)), Ok)?;
+    Ok(hole_at(origin, &reason, text))
+}
+
+pub(super) fn hole_at(origin: Origin, reason: &str, text: Value) -> Value {
+    let hole =
+        transcas_script::Compound::new(Op::Hole.symbol().into(), [Value::text(reason), text]);
+    hole.set_origin(origin);
+    Value::Compound(hole)
+}
+
+impl FileForm {
+    fn span_of(&self, form: &Value) -> Option<Span> {
+        self.places.lists.get(&form.address()?).copied()
+    }
+
+    fn origin_of(&self, form: &Value) -> Option<Origin> {
+        Some(self.start.advanced(self.span_of(form)?.start))
+    }
+
+    fn text(&self, span: Span) -> &str {
+        &self.source.text()[span.start as usize..span.end as usize]
+    }
+}

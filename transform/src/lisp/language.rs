@@ -1,0 +1,45 @@
+//! What the passes may assume about the standard's functions.
+
+use rustc_hash::FxHashSet;
+use transcas_script::Symbol;
+
+use crate::passes::Language;
+
+const PREDICATES: &str = "
+    atom consp listp endp symbolp keywordp numberp integerp rationalp realp floatp complexp
+    characterp stringp vectorp arrayp functionp hashTableP packagep streamp simpleVectorP
+    eq eql equal equalp not zerop plusp minusp oddp evenp logtest logbitp boundp
+    eq' slash'eq lt' gt' lt'eq gt'eq char'eq char'slash'eq char'lt char'gt char'lt'eq char'gt'eq
+    charEqual string'eq stringEqual alphaCharP alphanumericp upperCaseP lowerCaseP typep
+    every notany notevery IsTagged";
+
+const PURE: &str = "
+    car cdr caar cadr cdar cddr caddr cdddr cadar caadr first second third rest nth nthcdr
+    cons list length aref svref abs min max mod rem ash expt";
+
+const DOWNWARD: &str = "
+    mapcar mapc mapcan maplist mapl mapcon map maphash reduce every some notany notevery
+    find findIf findIfNot position positionIf positionIfNot count countIf countIfNot
+    remove removeIf removeIfNot delete deleteIf deleteIfNot memberIf memberIfNot assocIf
+    sort stableSort";
+
+const DIVERGING: &str = "error NoCase";
+
+const REFLECTIVE: &str = "
+    eval compile load coerce macroexpand macroexpand'1 macroFunction getSetfExpansion fboundp
+    fmakunbound Setf'symbolFunction Setf'fdefinition";
+
+pub(super) fn common_lisp() -> Language {
+    let names = |list: &str| {
+        list.split_whitespace()
+            .map(Symbol::new)
+            .collect::<FxHashSet<_>>()
+    };
+    Language {
+        predicates: names(PREDICATES),
+        pure: names(PURE),
+        downward: names(DOWNWARD),
+        diverging: names(DIVERGING),
+        reflective: names(REFLECTIVE),
+    }
+}

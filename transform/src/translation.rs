@@ -1,0 +1,193 @@
+//! The translation of one file: its text, its holes, and running it.
+
+use std::rc::Rc;
+
+use transcas_grammars::script::Operators;
+use transcas_printer::{Comment, Node, print_comments, print_statement};
+use transcas_reader::{Diagnostic, Source, Span};
+use transcas_script::{Engine, Origin, Outcome};
+
+use crate::comments::{self, File, Outline, SourceComment};
+use crate::tree::Expr;
+
+pub struct Translation {
+    pub(crate) source: Rc<Source>,
+    pub(crate) start: Origin,
+    /// The statement that asks for the runtime.
+    pub(crate) header: Expr,
+    pub(crate) forms: Vec<Form>,
+    pub(crate) comments: Vec<SourceComment>,
+    pub(crate) warnings: Vec<Diagnostic>,
+}
+
+/// One top-level form of the source.
+pub(crate) struct Form {
+    pub(crate) span: Span,
+    pub(crate) outline: Outline,
+    pub(crate) statements: Vec<Expr>,
+    pub(crate) holes: Vec<Hole>,
+}
+
+/// A part of the source that has no translation. Its stand-in raises an error when it is reached.
+#[non_exhaustive]
+pub struct Hole {
+    /// The place and the reason.
+    pub diagnostic: Diagnostic,
+}
+
+impl Translation {
+    pub fn source(&self) -> &Source {
+        &self.source
+    }
+
+    pub fn form_count(&self) -> usize {
+        self.forms
+            .iter()
+            .filter(|form| form.span.start < form.span.end)
+            .count()
+    }
+
+    pub fn untranslated_form_count(&self) -> usize {
+        self.forms
+            .iter()
+            .filter(|form| !form.holes.is_empty())
+            .count()
+    }
+
+    pub fn holes(&self) -> impl Iterator<Item = &Hole> {
+        self.forms.iter().flat_map(|form| &form.holes)
+    }
+
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// The script file.
+    pub fn text(&self) -> String {
+        let file = File {
+            text: self.source.text(),
+            start: self.start,
+        };
+        let mut page = Page {
+            file,
+            text: String::new(),
+            operators: Operators::standard(),
+        };
+        let header = std::slice::from_ref(&self.header);
+        page.statements(comments::attach(
+            file,
+            header,
+            Span::default(),
+            &Outline::default(),
+            &[],
+        ));
+        page.empty_line();
+        let mut rest = &self.comments[..];
+        for (index, form) in self.forms.iter().enumerate() {
+            let next = self
+                .forms
+                .get(index + 1)
+                .map_or(u32::MAX, |next| next.span.start);
+            page.comments(take_while(&mut rest, |comment| {
+                comment.span.start < form.span.start
+            }));
+            let inside = take_while(&mut rest, |comment| comment.span.start < form.span.end);
+            let after = take_while(&mut rest, |comment| {
+                comment.span.start < next && file.is_on_one_line(form.span.end, comment.span.end)
+            });
+            page.form(form, inside, after);
+        }
+        page.comments(rest);
+        page.text.truncate(page.text.trim_end().len());
+        page.text + "\n"
+    }
+
+    /// Runs the translation. The places in a trace are those of the source.
+    pub fn run(&self, engine: &mut Engine) -> Outcome<()> {
+        let start = engine.add_source(self.source.clone());
+        let place = |origin: Origin| {
+            origin
+                .offset_from(self.start)
+                .map_or(Origin::NOWHERE, |at| start.advanced(at))
+        };
+        engine.eval_strictly(&self.header.to_value(self.start, &place))?;
+        for form in &self.forms {
+            let origin = self.start.advanced(form.span.start);
+            for statement in &form.statements {
+                let outcome = engine.eval_strictly(&statement.to_value(origin, &place));
+                outcome.map_err(|unwind| engine.trace_if_unplaced(unwind, place(origin)))?;
+                engine.keep_values_if(false);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn take_while<'a>(
+    comments: &mut &'a [SourceComment],
+    test: impl Fn(&SourceComment) -> bool,
+) -> &'a [SourceComment] {
+    let (taken, rest) =
+        comments.split_at(comments.iter().take_while(|comment| test(comment)).count());
+    *comments = rest;
+    taken
+}
+
+struct Page<'a> {
+    file: File<'a>,
+    text: String,
+    operators: Operators,
+}
+
+impl Page<'_> {
+    fn form(&mut self, form: &Form, inside: &[SourceComment], after: &[SourceComment]) {
+        if self.file.has_empty_line_before(form.span.start) {
+            self.empty_line();
+        }
+        let mut nodes = comments::attach(
+            self.file,
+            &form.statements,
+            form.span,
+            &form.outline,
+            inside,
+        );
+        match nodes.last_mut() {
+            Some(last) => last
+                .trailing
+                .extend(after.iter().map(|comment| self.plain(comment))),
+            None => self.comments(&[inside, after].concat()),
+        }
+        self.statements(nodes);
+    }
+
+    fn statements(&mut self, nodes: Vec<Node>) {
+        for mut node in nodes {
+            if std::mem::take(&mut node.blank_before) {
+                self.empty_line();
+            }
+            self.text += &print_statement(&node, &self.operators);
+        }
+    }
+
+    fn comments(&mut self, comments: &[SourceComment]) {
+        for comment in comments {
+            if self.file.has_empty_line_before(comment.span.start) {
+                self.empty_line();
+            }
+            self.text += &print_comments(&[self.plain(comment)]);
+        }
+    }
+
+    fn plain(&self, comment: &SourceComment) -> Comment {
+        Comment {
+            blank_after: false,
+            ..self.file.comment(comment)
+        }
+    }
+
+    fn empty_line(&mut self) {
+        if !self.text.ends_with("\n\n") {
+            self.text.push('\n');
+        }
+    }
+}
