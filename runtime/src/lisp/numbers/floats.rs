@@ -1,5 +1,7 @@
 //! Machine floats: conversion, their parts and digits, and the elementary functions on doubles.
 
+use dashu_base::{BitTest, UnsignedAbs};
+use dashu_int::{IBig, UBig};
 use transcas_script::{Engine, Outcome, Unwind, Value, number};
 
 use super::is_float;
@@ -124,6 +126,12 @@ fn decode(engine: &mut Engine, arguments: &[Value]) -> Outcome {
 /// The fewest digits that identify a float, and the power of ten that 0.digits is to be scaled by.
 fn digits(engine: &mut Engine, arguments: &[Value]) -> Outcome {
     let written = match &arguments[0] {
+        Value::Single(float) if float.get().is_subnormal() => {
+            subnormal_digits(float.get().abs().into(), f32::MANTISSA_DIGITS)
+        }
+        Value::Double(float) if float.get().is_subnormal() => {
+            subnormal_digits(float.get().abs(), f64::MANTISSA_DIGITS)
+        }
         Value::Single(float) => format!("{:e}", float.get().abs()),
         Value::Double(float) => format!("{:e}", float.get().abs()),
         other => return Err(type_error(engine, other, "FLOAT")),
@@ -135,4 +143,17 @@ fn digits(engine: &mut Engine, arguments: &[Value]) -> Outcome {
         exponent.parse().unwrap_or(0) + 1
     };
     engine.return_values(Value::text(digits.replace('.', "")), [Value::Int(exponent)])
+}
+
+/// SBCL writes a subnormal float with the digits that a float of full precision would need.
+fn subnormal_digits(float: f64, precision: u32) -> String {
+    let (above, below) = number::to_rational(&float.into()).unwrap_or_default().into_parts();
+    let is_close = |written: &String, places: usize| {
+        let (digits, exponent) = written.split_once("e-")?;
+        let scale = UBig::from(10u8).pow(exponent.parse::<usize>().ok()? + places);
+        let error = digits.replace('.', "").parse::<IBig>().ok()? * &below - &above * &scale;
+        Some(error.unsigned_abs() << precision < scale << (above.bit_len() - 1))
+    };
+    let attempt = |places| Some(format!("{float:.places$e}")).filter(|it| is_close(it, places) == Some(true));
+    (0..17).find_map(attempt).unwrap_or_else(|| format!("{float:e}"))
 }
