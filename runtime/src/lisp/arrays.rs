@@ -3,7 +3,7 @@
 
 use transcas_script::{Engine, Outcome, Record, Value, symbol};
 
-use super::arguments::{index, type_error};
+use super::arguments::{index, list, type_error};
 use super::inline::{define_predicate, define_quick};
 use super::symbols::symbol_name;
 
@@ -27,6 +27,10 @@ pub(super) fn install(engine: &mut Engine) {
     engine.define_native("vector", 0, usize::MAX, |_, items| {
         Ok(Value::array(items.to_vec()))
     });
+    engine.define_native("Vector'FromList", 1, 1, |engine, arguments| {
+        Ok(Value::array(list(engine, &arguments[0])?))
+    });
+    engine.define_native("Vector'Length", 1, 1, length);
     engine.define_native("Vector'Make", 2, 2, |engine, arguments| {
         let size = index(engine, &arguments[0])?;
         engine.reserve(size.saturating_mul(size_of::<Value>()))?;
@@ -56,6 +60,11 @@ pub(super) fn install(engine: &mut Engine) {
             set_aref(engine, arguments)
         });
     }
+}
+
+pub(super) fn length(engine: &mut Engine, arguments: &[Value]) -> Outcome {
+    let length = vector_length(&arguments[0]).map(Value::from);
+    length.ok_or_else(|| type_error(engine, &arguments[0], "SEQUENCE"))
 }
 
 fn simple_vector(engine: &mut Engine, value: &Value) -> Outcome<()> {

@@ -5,7 +5,6 @@ use std::rc::Rc;
 use transcas_script::{Code, Engine, Outcome, Pair, Value};
 
 use super::arguments::{index, list, pair, type_error};
-use super::arrays::vector_length;
 use super::equality::{equal, is_eql};
 use super::inline::{self, define_predicate, define_quick, define_unary};
 use super::symbols::{is_keyword, symbol_name};
@@ -135,7 +134,7 @@ fn store(engine: &mut Engine, new: &Value, start: &Value, path: u32) -> Outcome 
 
 /// Visits the pairs of a proper list until `visit` gives something.
 #[inline(always)]
-fn scan(
+pub(super) fn scan(
     engine: &mut Engine,
     list: &Value,
     mut visit: impl FnMut(&mut Engine, &Rc<Pair>) -> Outcome<Option<Value>>,
@@ -156,14 +155,14 @@ fn scan(
 
 /// A list that grows at its end.
 #[derive(Default)]
-struct Growing {
+pub(super) struct Growing {
     head: Value,
     tail: Option<Rc<Pair>>,
 }
 
 impl Growing {
     #[inline]
-    fn push(&mut self, item: Value) {
+    pub(super) fn push(&mut self, item: Value) {
         let new = Value::cons(item, Value::FALSE);
         let tail = if let Value::Pair(pair) = &new {
             Some(pair.clone())
@@ -182,7 +181,13 @@ impl Growing {
         }
     }
 
-    fn finish(mut self, rest: Value) -> Value {
+    /// Makes an existing pair the last.
+    pub(super) fn adopt(&mut self, pair: Rc<Pair>) {
+        self.link(Value::Pair(pair.clone()));
+        self.tail = Some(pair);
+    }
+
+    pub(super) fn finish(mut self, rest: Value) -> Value {
         self.link(rest);
         self.head
     }
@@ -190,8 +195,7 @@ impl Growing {
 
 fn length(engine: &mut Engine, arguments: &[Value]) -> Outcome {
     if !is_list(&arguments[0]) {
-        let length = vector_length(&arguments[0]).map(Value::from);
-        return length.ok_or_else(|| type_error(engine, &arguments[0], "SEQUENCE"));
+        return super::arrays::length(engine, arguments);
     }
     let mut count = 0;
     scan(engine, &arguments[0], |_, _| {
@@ -340,7 +344,7 @@ impl<'a> Comparison<'a> {
 }
 
 #[inline]
-fn call(engine: &mut Engine, function: &Value, arguments: &mut [Value]) -> Outcome {
+pub(super) fn call(engine: &mut Engine, function: &Value, arguments: &mut [Value]) -> Outcome {
     match function {
         Value::Closure(closure) => engine.call_closure(closure, arguments),
         _ => engine.call(

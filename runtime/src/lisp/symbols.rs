@@ -38,6 +38,15 @@ pub(super) fn install(engine: &mut Engine) {
             .set(PACKAGE, arguments[1].clone())
             .into())
     });
+    engine.define_native("Function'Symbol", 1, 1, |engine, arguments| {
+        let Value::Closure(closure) = &arguments[0] else {
+            return Ok(Value::FALSE);
+        };
+        let name = closure.procedure.name();
+        Ok(name
+            .and_then(|name| symbol_of_script_name(engine, name))
+            .unwrap_or(Value::FALSE))
+    });
     engine.define_native("get", 2, 3, get);
     engine.define_native("Lisp'ScriptName", 1, 1, |engine, arguments| {
         checked(engine, &arguments[0])?;

@@ -25,6 +25,10 @@ pub(super) fn install(engine: &mut Engine) {
     engine.define_native("Text'Flush", 0, 0, |engine, _| {
         engine.flush().map(|()| Value::TRUE)
     });
+    engine.set_global(
+        "Lisp'Version".into(),
+        Value::text(env!("CARGO_PKG_VERSION")),
+    );
     install_files(engine);
     install_clock(engine);
 }

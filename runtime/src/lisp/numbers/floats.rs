@@ -147,13 +147,20 @@ fn digits(engine: &mut Engine, arguments: &[Value]) -> Outcome {
 
 /// SBCL writes a subnormal float with the digits that a float of full precision would need.
 fn subnormal_digits(float: f64, precision: u32) -> String {
-    let (above, below) = number::to_rational(&float.into()).unwrap_or_default().into_parts();
+    let (above, below) = number::to_rational(&float.into())
+        .unwrap_or_default()
+        .into_parts();
+    // Below a power of two, floats are twice as dense.
+    let precision = precision as usize + usize::from(above.is_one());
     let is_close = |written: &String, places: usize| {
         let (digits, exponent) = written.split_once("e-")?;
         let scale = UBig::from(10u8).pow(exponent.parse::<usize>().ok()? + places);
         let error = digits.replace('.', "").parse::<IBig>().ok()? * &below - &above * &scale;
         Some(error.unsigned_abs() << precision < scale << (above.bit_len() - 1))
     };
-    let attempt = |places| Some(format!("{float:.places$e}")).filter(|it| is_close(it, places) == Some(true));
-    (0..17).find_map(attempt).unwrap_or_else(|| format!("{float:e}"))
+    let attempt =
+        |places| Some(format!("{float:.places$e}")).filter(|it| is_close(it, places) == Some(true));
+    (0..17)
+        .find_map(attempt)
+        .unwrap_or_else(|| format!("{float:e}"))
 }

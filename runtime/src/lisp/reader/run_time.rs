@@ -84,7 +84,7 @@ fn next_form(text: &Text, start: usize, end: usize) -> Option<String> {
 
 fn is_unfinished(form: lisp::Form) -> bool {
     form.diagnostic().is_some_and(|diagnostic| {
-        diagnostic.message.contains("never closed") || diagnostic.message.contains("end of")
+        diagnostic.message.contains("never closed") || diagnostic.message.ends_with("the text ends")
     })
 }
 

@@ -1,0 +1,143 @@
+//! Native twins of library functions, for their commonest arguments. A twin that returns
+//! `Value::Unbound` leaves the call to the script definition of the same name.
+
+use transcas_script::{Engine, Outcome, Value, number};
+
+use super::arguments::list;
+use super::lists::{Growing, call, scan};
+
+/// Defines elementary functions of a real argument with a finite real result.
+macro_rules! define_real {
+    ($engine:expr, $($name:ident)*) => {$(
+        $engine.define_library_native(stringify!($name), 1, 1, |_, arguments| {
+            Ok(on_real(&arguments[0], f64::$name).unwrap_or_default())
+        });
+    )*};
+}
+
+pub(super) fn install(engine: &mut Engine) {
+    define_real!(engine, sqrt exp sin cos tan);
+    engine.define_library_native("expt", 2, 2, |_, both| {
+        Ok(small_power(both).unwrap_or_default())
+    });
+    engine.define_library_native("copyTree", 1, 1, |engine, tree| copy_tree(engine, &tree[0]));
+    engine.define_library_native("Seq'Slice", 3, 3, |_, all| {
+        Ok(whole_list(all).unwrap_or_default())
+    });
+    engine.define_library_native("Seq'Until", 4, 4, until);
+    engine.define_library_native("List'TailIf", 2, 2, |engine, arguments| {
+        scan(engine, &arguments[1], |engine, pair| {
+            let matches = !call(engine, &arguments[0], &mut [pair.car()])?.is_false();
+            Ok(matches.then(|| Value::Pair(pair.clone())))
+        })
+    });
+    engine.define_library_native("List'Map", 3, 3, map_lists);
+    engine.define_library_native("List'Property", 2, 2, property);
+    engine.define_library_native("Sort'Merge", 3, 3, merge);
+}
+
+fn on_real(argument: &Value, function: fn(f64) -> f64) -> Option<Value> {
+    let result = function(number::to_double(argument)?);
+    match argument {
+        Value::Double(_) => result.is_finite().then(|| result.into()),
+        _ => Some(result as f32)
+            .filter(|single| single.is_finite())
+            .map(Value::from),
+    }
+}
+
+fn small_power(arguments: &[Value]) -> Option<Value> {
+    let exponent = u32::try_from(arguments[1].as_int()?).ok()?;
+    arguments[0].as_int()?.checked_pow(exponent).map(Value::Int)
+}
+
+fn copy_tree(engine: &mut Engine, tree: &Value) -> Outcome {
+    let (mut copy, mut rest) = (Growing::default(), tree.clone());
+    while let Value::Pair(pair) = rest {
+        engine.step()?;
+        copy.push(copy_tree(engine, &pair.car())?);
+        rest = pair.cdr();
+    }
+    Ok(copy.finish(rest))
+}
+
+fn whole_list(arguments: &[Value]) -> Option<Value> {
+    let [sequence, Value::Int(0), end] = arguments else {
+        return None;
+    };
+    let items = || {
+        sequence.pair_items().or_else(|| {
+            super::arrays::vector_length(sequence)?;
+            super::arrays::elements(sequence)
+        })
+    };
+    Some(Value::pairs(end.is_false().then(items)??, Value::FALSE))
+}
+
+fn until(engine: &mut Engine, arguments: &[Value]) -> Outcome {
+    let [wanted, test, items @ Value::Pair(_), Value::Atom(_)] = arguments else {
+        return Ok(Value::Unbound);
+    };
+    scan(engine, items, |engine, pair| {
+        let result = call(engine, test, &mut [pair.car()])?;
+        Ok((result.is_false() == wanted.is_false()).then(|| Value::cons(result, Value::FALSE)))
+    })
+}
+
+fn map_lists(engine: &mut Engine, arguments: &[Value]) -> Outcome {
+    let mut lists = list(engine, &arguments[1])?;
+    let (mut results, mut row) = (Growing::default(), Vec::new());
+    loop {
+        engine.step()?;
+        row.clear();
+        for rest in &lists {
+            match rest {
+                Value::Pair(_) if arguments[2].is_true() => row.push(rest.clone()),
+                Value::Pair(pair) => row.push(pair.car()),
+                _ => return list(engine, rest).map(|_| results.finish(Value::FALSE)),
+            }
+        }
+        results.push(call(engine, &arguments[0], &mut row)?);
+        for rest in &mut lists {
+            if let Value::Pair(pair) = rest {
+                *rest = pair.cdr();
+            }
+        }
+    }
+}
+
+fn property(engine: &mut Engine, arguments: &[Value]) -> Outcome {
+    let mut rest = arguments[0].clone();
+    while let Value::Pair(key) = &rest {
+        if key.car().is(&arguments[1]) {
+            return Ok(rest);
+        }
+        let Value::Pair(value) = key.cdr() else {
+            break;
+        };
+        engine.step()?;
+        rest = value.cdr();
+    }
+    Ok(if rest.is_false() {
+        rest
+    } else {
+        Value::Unbound
+    })
+}
+
+fn merge(engine: &mut Engine, arguments: &[Value]) -> Outcome {
+    let (mut left, mut right) = (arguments[0].clone(), arguments[1].clone());
+    let mut merged = Growing::default();
+    while let (Value::Pair(a), Value::Pair(b)) = (&left, &right) {
+        engine.step()?;
+        let keeps_order = call(engine, &arguments[2], &mut [b.car(), a.car()])?.is_false();
+        let (taken, source) = if keeps_order {
+            (a.clone(), &mut left)
+        } else {
+            (b.clone(), &mut right)
+        };
+        *source = taken.cdr();
+        merged.adopt(taken);
+    }
+    Ok(merged.finish(if left.is_false() { right } else { left }))
+}
