@@ -199,7 +199,8 @@ enum Definition<'a> {
 impl Definition<'_> {
     fn starting(line: &str) -> Option<Definition<'_>> {
         let is_name_part = |c: char| c.is_ascii_alphanumeric() || c == '\'';
-        let line = match line.starts_with(|c: char| c.is_ascii_digit()) {
+        let is_rule = line.starts_with(|c: char| c.is_ascii_digit());
+        let line = match is_rule {
             true => line.split_once("# ")?.1.trim_start_matches('('),
             false => line,
         };
@@ -213,7 +214,12 @@ impl Definition<'_> {
                 };
                 name.map(Definition::Function)
             }
-            (_, Some(_)) => Some(Definition::Function(word)),
+            (_, Some(inner)) => {
+                let has_only_names = inner.chars().all(|c| is_name_part(c) || ", ".contains(c));
+                let defines =
+                    is_rule || has_only_names || inner.contains(":=") || inner.contains("<--");
+                defines.then_some(Definition::Function(word))
+            }
             _ => rest.starts_with(" :=").then_some(Definition::Global(word)),
         }
     }
