@@ -11,6 +11,8 @@ use transcas_script::{Origin, Value};
 
 use crate::tree::{Expr, Kind, Op};
 
+const DOCUMENTATION_WIDTH: usize = 96;
+
 #[derive(Clone)]
 pub(crate) struct SourceComment {
     pub(crate) span: Span,
@@ -36,7 +38,7 @@ pub(crate) struct File<'a> {
 
 impl File<'_> {
     pub(crate) fn is_on_one_line(&self, from: u32, to: u32) -> bool {
-        !self.text[from as usize..to as usize].contains('\n')
+        !self.text.as_bytes()[from as usize..to as usize].contains(&b'\n')
     }
 
     /// Whether only blanks, and among them an empty line, come just before the offset.
@@ -45,13 +47,13 @@ impl File<'_> {
         before[before.trim_end().len()..].matches('\n').count() > 1
     }
 
-    pub(crate) fn comment(&self, comment: &SourceComment) -> Comment {
+    fn comment(&self, comment: &SourceComment, side: Side) -> Comment {
         let after = &self.text[comment.span.end as usize..];
         let gap = &after[..after.len() - after.trim_start().len()];
         Comment {
             kind: CommentKind::Plain,
             text: comment.text.clone(),
-            blank_after: gap.matches('\n').count() > 1,
+            blank_after: side == Side::Before && gap.matches('\n').count() > 1,
         }
     }
 }
@@ -86,7 +88,11 @@ pub(crate) fn attach(
             file.has_empty_line_before(anchor.span.start);
     }
     for comment in comments {
-        let (node, side) = survey.place(comment, span).unwrap_or((0, Side::Before));
+        let fallback = match roots.last() {
+            Some(&last) if comment.span.start >= span.end => (last, Side::After),
+            _ => (0, Side::Before),
+        };
+        let (node, side) = survey.place(comment, span).unwrap_or(fallback);
         let notes = notes.entry(node).or_default();
         if side == Side::Before && notes.leading.is_empty() {
             notes.blank_before = file.has_empty_line_before(comment.span.start);
@@ -96,7 +102,7 @@ pub(crate) fn attach(
         } else {
             &mut notes.trailing
         }
-        .push(file.comment(comment));
+        .push(file.comment(comment, side));
     }
     statements
         .iter()
@@ -204,7 +210,17 @@ impl Survey<'_> {
             .anchors
             .iter()
             .filter(|anchor| !anchor.only_opens && anchor.span.end <= start);
-        let before = before.min_by_key(|anchor| (start - anchor.span.end, anchor.node));
+        // Closing brackets before a comment do not make it a comment on all that they close.
+        let starts_above = |anchor: &Anchor| !self.file.is_on_one_line(anchor.span.start, start);
+        let ends_above = |anchor: &Anchor| !self.file.is_on_one_line(anchor.span.end, start);
+        let before = before.min_by_key(|anchor| {
+            (
+                ends_above(anchor),
+                starts_above(anchor),
+                start - anchor.span.end,
+                anchor.node,
+            )
+        });
         let after = self
             .anchors
             .iter()
@@ -287,9 +303,25 @@ fn literal(value: &Value) -> NodeKind {
 fn documentation(text: &str) -> Comment {
     Comment {
         kind: CommentKind::Documentation,
-        text: dedent_after_first_line(text),
+        text: wrapped(&dedent_after_first_line(text)),
         blank_after: false,
     }
+}
+
+/// Breaks the lines that would not fit the page; a docstring is often one long line.
+fn wrapped(text: &str) -> String {
+    let mut lines = Vec::new();
+    for mut line in text.lines() {
+        while let Some((end, _)) = line.char_indices().nth(DOCUMENTATION_WIDTH)
+            && let Some((first, rest)) = line[..end].rfind(' ').map(|blank| line.split_at(blank))
+            && !first.trim().is_empty()
+        {
+            lines.push(first.trim_end());
+            line = rest.trim_start();
+        }
+        lines.push(line);
+    }
+    lines.join("\n")
 }
 
 /// The lines after the first were indented to suit the source around them.

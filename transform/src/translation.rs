@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use transcas_grammars::script::Operators;
-use transcas_printer::{Comment, Node, print_comments, print_statement};
+use transcas_printer::{Comment, CommentKind, Node, print_comments, print_statement};
 use transcas_reader::{Diagnostic, Source, Span};
 use transcas_script::{Engine, Origin, Outcome};
 
@@ -91,11 +91,12 @@ impl Translation {
             page.comments(take_while(&mut rest, |comment| {
                 comment.span.start < form.span.start
             }));
-            let inside = take_while(&mut rest, |comment| comment.span.start < form.span.end);
-            let after = take_while(&mut rest, |comment| {
-                comment.span.start < next && file.is_on_one_line(form.span.end, comment.span.end)
+            let own = take_while(&mut rest, |comment| {
+                comment.span.start < form.span.end
+                    || (comment.span.start < next
+                        && file.is_on_one_line(form.span.end, comment.span.end))
             });
-            page.form(form, inside, after);
+            page.form(form, own);
         }
         page.comments(rest);
         page.text.truncate(page.text.trim_end().len());
@@ -140,24 +141,20 @@ struct Page<'a> {
 }
 
 impl Page<'_> {
-    fn form(&mut self, form: &Form, inside: &[SourceComment], after: &[SourceComment]) {
+    fn form(&mut self, form: &Form, comments: &[SourceComment]) {
         if self.file.has_empty_line_before(form.span.start) {
             self.empty_line();
         }
-        let mut nodes = comments::attach(
+        if form.statements.is_empty() {
+            return self.comments(comments);
+        }
+        self.statements(comments::attach(
             self.file,
             &form.statements,
             form.span,
             &form.outline,
-            inside,
-        );
-        match nodes.last_mut() {
-            Some(last) => last
-                .trailing
-                .extend(after.iter().map(|comment| self.plain(comment))),
-            None => self.comments(&[inside, after].concat()),
-        }
-        self.statements(nodes);
+            comments,
+        ));
     }
 
     fn statements(&mut self, nodes: Vec<Node>) {
@@ -174,14 +171,12 @@ impl Page<'_> {
             if self.file.has_empty_line_before(comment.span.start) {
                 self.empty_line();
             }
-            self.text += &print_comments(&[self.plain(comment)]);
-        }
-    }
-
-    fn plain(&self, comment: &SourceComment) -> Comment {
-        Comment {
-            blank_after: false,
-            ..self.file.comment(comment)
+            let text = comment.text.clone();
+            self.text += &print_comments(&[Comment {
+                kind: CommentKind::Plain,
+                text,
+                blank_after: false,
+            }]);
         }
     }
 

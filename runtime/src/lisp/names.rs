@@ -24,6 +24,12 @@ const WORDS: &[(char, &str)] = &[
     (':', "colon"),
     ('#', "sharp"),
     (' ', "blank"),
+    ('(', "lparen"),
+    (')', "rparen"),
+    ('[', "lbracket"),
+    (']', "rbracket"),
+    ('{', "lbrace"),
+    ('}', "rbrace"),
 ];
 
 /// Words that say how to read the next segment, and the word for a name with no characters.

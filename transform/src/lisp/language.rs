@@ -25,8 +25,9 @@ const DOWNWARD: &str = "
 
 const DIVERGING: &str = "error NoCase";
 
+/// `function` is here as the quoted type that `coerce` is given.
 const REFLECTIVE: &str = "
-    eval compile load coerce macroexpand macroexpand'1 macroFunction getSetfExpansion fboundp
+    eval compile load function macroexpand macroexpand'1 macroFunction getSetfExpansion fboundp
     fmakunbound Setf'symbolFunction Setf'fdefinition";
 
 pub(super) fn common_lisp() -> Language {

@@ -157,10 +157,15 @@ impl Draft {
         let next_comment = self
             .comments
             .partition_point(|comment| comment.span.start < span.start);
+        let rest_of_line = self.source.text()[span.end as usize..]
+            .lines()
+            .next()
+            .unwrap_or_default();
+        let end_of_line = span.end as usize + rest_of_line.len();
         let has_comments = self
             .comments
             .get(next_comment)
-            .is_some_and(|comment| comment.span.start < span.end)
+            .is_some_and(|comment| (comment.span.start as usize) < end_of_line)
             || !(form.places.skipped.is_empty() && form.places.evaluated.is_empty());
         let outline = outline::of(&form, has_comments);
         let file = FileForm {

@@ -51,6 +51,15 @@ fn without_returns(mut body: Expr, label: VariableId) -> Option<Expr> {
             let structured = loop_with_test(pass.take().into_statements(), label)?;
             body.replace(structured);
         }
+        (Op::Labels, [block]) => {
+            // A return at the very end may as well come after the labels.
+            let mut statements = block.take().into_statements();
+            let last = statements
+                .pop_if(|last| last.is(Op::Return) && !last.any(&mut |node| node.is(Op::Go)))?;
+            *block = Expr::call(Op::Prog, statements);
+            let value = without_returns(last, label).filter(|_| !body.mentions(label))?;
+            return Some(Expr::call(Op::Prog, [body, value]));
+        }
         (Op::Prog, _) => {
             let mut statements = flattened(body);
             let first = statements

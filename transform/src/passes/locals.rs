@@ -112,7 +112,7 @@ fn declare(statements: Vec<Expr>, successors: &FxHashMap<VariableId, VariableId>
 fn count_with_for(statements: Vec<Expr>) -> Vec<Expr> {
     let mut merged: Vec<Expr> = Vec::new();
     for mut statement in statements {
-        if let Some(start) = merged.pop_if(|start| counts(start, &statement))
+        if let Some(start) = take_start(&mut merged, &statement)
             && let Kind::Call(op, operands) = &mut statement.kind
         {
             let mut body = operands[1].take().into_statements();
@@ -125,6 +125,20 @@ fn count_with_for(statements: Vec<Expr>) -> Vec<Expr> {
         merged.push(statement);
     }
     merged
+}
+
+/// Removes the statement that starts a counting loop. It may pass others that only set constants.
+fn take_start(earlier: &mut Vec<Expr>, repetition: &Expr) -> Option<Expr> {
+    let sets_constant = |statement: &Expr| {
+        assigned_variable(statement).is_some() && statement.operands()[1].is_constant()
+    };
+    let index = earlier
+        .iter()
+        .rposition(|start| counts(start, repetition) || !sets_constant(start))?;
+    let is_independent =
+        |passed: &Expr| assigned_variable(passed).is_some_and(|id| !earlier[index].mentions(id));
+    (counts(&earlier[index], repetition) && earlier[index + 1..].iter().all(is_independent))
+        .then(|| earlier.remove(index))
 }
 
 /// Whether `start` sets a variable that the loop tests, and steps as its last act.

@@ -1,6 +1,8 @@
 //! Names the variables. Each keeps its own name, unless that would hide a variable or a global
 //! that is used in its scope; then it gets the first free number after it: `x2`, `x3`.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 use transcas_script::Symbol;
 
@@ -19,7 +21,9 @@ pub(super) fn run(tree: &mut Expr, variables: &Variables, facts: &Facts) {
     for (id, uses) in order {
         let is_free = |name: &Symbol| {
             !matches!(name.as_str(), "t" | "nil")
-                && !in_templates.contains(name)
+                && !in_templates
+                    .iter()
+                    .any(|(extent, taken)| taken == name && uses.appears_in(extent))
                 && !usage
                     .globals
                     .get(name)
@@ -71,11 +75,14 @@ fn numbered(wish: Symbol, number: u32) -> Symbol {
 }
 
 /// `LocalSymbols` renames every atom of a name, so a macro's locals must differ from all of them.
-fn names_in_templates(tree: &Expr) -> Vec<Symbol> {
+fn names_in_templates(tree: &Expr) -> Vec<(Range<u32>, Symbol)> {
     let mut names = Vec::new();
     tree.visit(&mut |node| {
         if node.is(Op::Macro) {
-            node.visit(&mut |part| names.extend(part.as_name().or(part.op().map(Op::symbol))));
+            node.visit(&mut |part| {
+                let name = part.as_name().or(part.op().map(Op::symbol));
+                names.extend(name.map(|name| (node.extent.clone(), name)));
+            });
         }
     });
     names

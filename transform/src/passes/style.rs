@@ -53,15 +53,17 @@ fn block(expr: &mut Expr, facts: &Facts) {
         .for_each(|part| statement(part, facts));
 }
 
+fn is_chain(expr: &Expr) -> bool {
+    matches!(expr.parts(), Some((Op::If, [_, _, otherwise])) if otherwise.is(Op::If))
+}
+
 /// Whether the expression reads better as a statement in a block.
 fn is_statement_like(expr: &Expr) -> bool {
     match expr.parts() {
         Some((Op::Prog | Op::While | Op::For | Op::DoList, _)) => true,
         Some((Op::If, [_, then, otherwise])) => {
-            let is_long_chain =
-                otherwise.is(Op::If) && otherwise.operands().last().is_some_and(|e| e.is(Op::If));
             expr.discarded
-                || is_long_chain
+                || is_chain(otherwise)
                 || is_statement_like(then)
                 || is_statement_like(otherwise)
         }
@@ -97,7 +99,7 @@ fn expression(expr: &mut Expr, facts: &Facts) {
                     .op()
                     .is_some_and(|op| op.binds() || matches!(op, Op::If | Op::Assign | Op::Bind))
         }
-        _ => op.binds() && is_statement_like(last),
+        _ => op.binds() && (is_statement_like(last) || is_chain(last)),
     };
     if wants_block {
         block(last, facts)

@@ -41,9 +41,10 @@ fn can_stand_for(value: &Expr, temporary: VariableId, usage: &Usage) -> bool {
     }
     let Some(original) = value.as_variable().map(|id| usage.uses(id)) else {
         // Two copies of a string or a list would be two objects.
-        let has_identity = value.any(&mut |node| {
-            node.is(Op::List) || matches!(node.kind, Kind::Literal(transcas_script::Value::Text(_)))
-        });
+        let has_identity = match value.parts() {
+            Some((Op::Quote, [datum])) => datum.as_name().is_none(),
+            _ => matches!(value.kind, Kind::Literal(transcas_script::Value::Text(_))),
+        };
         return value.is_constant() && (uses.positions.len() <= 2 || !has_identity);
     };
     let life = uses.positions[0]..usage.end_of_life(temporary);

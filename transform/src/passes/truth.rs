@@ -38,7 +38,9 @@ pub(super) fn test(mut expr: Expr, facts: &Facts) -> Expr {
     if is_boolean(&expr, facts) {
         return expr;
     }
+    let is_number = expr.as_integer().is_some();
     let tested = match expr.parts_mut() {
+        _ if is_number => Expr::truth(true),
         Some((Op::Either, operands)) => connect(
             Op::Or,
             operands
