@@ -20,6 +20,9 @@ FUNCTIONS_PER_PROGRAM = 25
 NAMES = ["a", "b", "c", "x", "x2", "i", "list", "result", "tail", "temp", "limit"]
 SPECIALS = ["*s*", "depth"]
 
+# Its interpreter is much quicker than its compiler on code that runs once.
+SBCL = ["sbcl", "--noinform", "--eval", "(setq sb-ext:*evaluator-mode* :interpret)", "--script"]
+
 PREAMBLE = """
 (defvar *s* 1)
 (defvar depth 2)
@@ -270,7 +273,7 @@ def difference(binary: str, seed: int) -> str:
     with tempfile.TemporaryDirectory() as folder:
         source, translation = Path(folder, "random.lisp"), Path(folder, "random.ys")
         source.write_text(Generator(seed).program())
-        expected = output_of(["sbcl", "--script", str(source)]).splitlines()
+        expected = output_of([*SBCL, str(source)]).splitlines()
         actual = output_of([binary, "translate", str(source), "-o", str(translation)])
         actual = (actual + output_of([binary, "run", str(translation)])).splitlines()
     if len(expected) == FUNCTIONS_PER_PROGRAM and actual == expected:
