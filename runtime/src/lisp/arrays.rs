@@ -132,7 +132,7 @@ fn row_major_index(array: &Value, subscripts: &[Value]) -> Option<usize> {
     dimensions.is_false().then_some(index)
 }
 
-fn element(array: &Value, index: usize) -> Option<Value> {
+pub(super) fn element(array: &Value, index: usize) -> Option<Value> {
     match array {
         Value::Array(items) => items.get(index),
         Value::Text(text) => text.char_at(index).map(Value::from),

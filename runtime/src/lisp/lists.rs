@@ -79,6 +79,20 @@ fn install_pairs(engine: &mut Engine) {
         pair(engine, &arguments[0])?.set_cdr(arguments[1].clone());
         Ok(arguments[0].clone())
     });
+    define_quick!(engine, "rplaca", binary, |owner, new| {
+        let Value::Pair(pair) = owner else {
+            return None;
+        };
+        pair.set_car(new.clone());
+        Some(Value::Pair(pair.clone()))
+    });
+    define_quick!(engine, "rplacd", binary, |owner, new| {
+        let Value::Pair(pair) = owner else {
+            return None;
+        };
+        pair.set_cdr(new.clone());
+        Some(Value::Pair(pair.clone()))
+    });
     define_predicate!(engine, "null", Value::is_false);
     define_predicate!(engine, "not", Value::is_false);
     define_predicate!(engine, "consp", |value| matches!(value, Value::Pair(_)));

@@ -4,6 +4,7 @@
 use transcas_script::{Engine, Outcome, Value, number};
 
 use super::arguments::list;
+use super::arrays::{element, elements, vector_length};
 use super::lists::{Growing, call, scan};
 
 /// Defines elementary functions of a real argument with a finite real result.
@@ -33,6 +34,11 @@ pub(super) fn install(engine: &mut Engine) {
     });
     engine.define_library_native("List'Map", 3, 3, map_lists);
     engine.define_library_native("List'Property", 2, 2, property);
+    engine.define_library_native("Seq'Locate", 5, 5, locate);
+    engine.define_library_native("Seq'Matches", 6, 6, matching_indices);
+    engine.define_library_native("Tree'Replace", 2, 2, |engine, both| {
+        replaced(engine, &both[0], &both[1])
+    });
     engine.define_library_native("Sort'Merge", 3, 3, merge);
 }
 
@@ -67,8 +73,8 @@ fn whole_list(arguments: &[Value]) -> Option<Value> {
     };
     let items = || {
         sequence.pair_items().or_else(|| {
-            super::arrays::vector_length(sequence)?;
-            super::arrays::elements(sequence)
+            vector_length(sequence)?;
+            elements(sequence)
         })
     };
     Some(Value::pairs(end.is_false().then(items)??, Value::FALSE))
@@ -140,4 +146,72 @@ fn merge(engine: &mut Engine, arguments: &[Value]) -> Outcome {
         merged.adopt(taken);
     }
     Ok(merged.finish(if left.is_false() { right } else { left }))
+}
+
+/// Handles a forward search of a whole list, or of a simple vector or string.
+fn locate(engine: &mut Engine, arguments: &[Value]) -> Outcome {
+    let [test, sequence, start, end, from_end] = arguments else {
+        return Ok(Value::Unbound);
+    };
+    let mut index = start.as_int().unwrap_or(-1);
+    let is_forward = end.is_false() && from_end.is_false();
+    let mut visit = |engine: &mut Engine, item: Value| {
+        let matches = !call(engine, test, &mut [item.clone()])?.is_false();
+        index += 1;
+        Ok(matches.then(|| Value::cons(Value::Int(index - 1), item)))
+    };
+    let start = start.as_int().and_then(|start| usize::try_from(start).ok());
+    match (sequence, start, vector_length(sequence)) {
+        (Value::Pair(_), Some(0), _) if is_forward => {
+            scan(engine, sequence, |engine, pair| visit(engine, pair.car()))
+        }
+        (Value::Array(_) | Value::Text(_), Some(start), Some(length))
+            if is_forward && start <= length =>
+        {
+            for item in (start..length).map_while(|at| element(sequence, at)) {
+                if let Some(found) = visit(engine, item)? {
+                    return Ok(found);
+                }
+            }
+            Ok(Value::FALSE)
+        }
+        _ => Ok(Value::Unbound),
+    }
+}
+
+/// Handles a whole list with no limit on the count.
+fn matching_indices(engine: &mut Engine, arguments: &[Value]) -> Outcome {
+    let [test, items @ Value::Pair(_), Value::Int(0), options @ ..] = arguments else {
+        return Ok(Value::Unbound);
+    };
+    if !options.iter().all(Value::is_false) {
+        return Ok(Value::Unbound);
+    }
+    let (mut indices, mut index) = (Growing::default(), 0);
+    scan(engine, items, |engine, pair| {
+        if !call(engine, test, &mut [pair.car()])?.is_false() {
+            indices.push(Value::Int(index));
+        }
+        index += 1;
+        Ok(None)
+    })?;
+    Ok(indices.finish(Value::FALSE))
+}
+
+fn replaced(engine: &mut Engine, look_up: &Value, tree: &Value) -> Outcome {
+    engine.step()?;
+    if let Value::Pair(found) = call(engine, look_up, &mut [tree.clone()])? {
+        return Ok(found.cdr());
+    }
+    let Value::Pair(pair) = tree else {
+        return Ok(tree.clone());
+    };
+    let left = replaced(engine, look_up, &pair.car())?;
+    let right = replaced(engine, look_up, &pair.cdr())?;
+    let is_unchanged = left.is(&pair.car()) && right.is(&pair.cdr());
+    Ok(if is_unchanged {
+        tree.clone()
+    } else {
+        Value::cons(left, right)
+    })
 }
