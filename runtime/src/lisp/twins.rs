@@ -1,5 +1,6 @@
 //! Native twins of library functions, for their commonest arguments. A twin that returns
-//! `Value::Unbound` leaves the call to the script definition of the same name.
+//! `Value::Unbound` leaves the call to the script definition of the same name. That definition is
+//! written as a rule, with `<--`, because `:=` would drop the twin.
 
 use transcas_script::{Engine, Outcome, Value, number};
 
