@@ -12,6 +12,7 @@ use transcas_script::{Engine, Origin, Outcome, Sandbox, Symbol, Value};
 
 use super::forms::current_origin;
 use super::language::common_lisp;
+use super::waiting::{State, Waiting};
 use crate::passes::{Context, Facts, Language, Unit, targets};
 use crate::rules::explain;
 use crate::tree::{Expr, Kind, Op};
@@ -37,15 +38,6 @@ const USES_FUNCTIONS: &str =
     "Define fboundp symbolFunction fdefinition Setf'symbolFunction Setf'fdefinition";
 const USES_ANYTHING: &str = "eval load symbolValue Setf'symbolValue set boundp progv";
 
-/// A part of the program's state.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum State {
-    Global(Symbol),
-    Properties,
-    Functions,
-    Anything,
-}
-
 /// What code mentions. An assignment to `x` counts as a call of `Setf'x`.
 #[derive(Default, Clone)]
 struct Mentions {
@@ -60,18 +52,10 @@ struct Stage {
     definitions: FxHashMap<Symbol, Mentions>,
     /// Functions are not finished and run until some code might call them.
     unrun_functions: Vec<Value>,
-    forms: Vec<WaitingForm>,
-    users: FxHashMap<State, Vec<usize>>,
+    waiting: Waiting,
     warned: FxHashSet<Symbol>,
     warnings: Vec<(Origin, String)>,
     language: Option<Rc<Language>>,
-}
-
-struct WaitingForm {
-    /// `None` once it has run.
-    tree: Option<Value>,
-    origin: Origin,
-    state: Vec<State>,
 }
 
 pub(super) fn install(engine: &mut Engine) {
@@ -151,15 +135,8 @@ pub(super) fn add(engine: &mut Engine, tree: &Value) -> Outcome<()> {
         bring_up_to_date(engine, &state);
         replay(engine, tree, origin);
     }
-    let stage = engine.extension::<Stage>();
-    for &part in &state {
-        stage.users.entry(part).or_default().push(stage.forms.len());
-    }
-    stage.forms.push(WaitingForm {
-        tree: (!steers).then(|| tree.clone()),
-        origin,
-        state,
-    });
+    let waiting = (!steers).then(|| (tree.clone(), origin));
+    engine.extension::<Stage>().waiting.add(&state, waiting);
     Ok(())
 }
 
@@ -205,40 +182,8 @@ fn bring_up_to_date(engine: &mut Engine, state: &[State]) {
     for function in std::mem::take(&mut engine.extension::<Stage>().unrun_functions) {
         replay(engine, &function, Origin::NOWHERE);
     }
-    let stage = engine.extension::<Stage>();
-    let mut waiting = state.to_vec();
-    waiting.extend(
-        (!state.is_empty())
-            .then_some(State::Anything)
-            .filter(|any| stage.users.contains_key(any)),
-    );
-    if state.contains(&State::Anything) {
-        waiting.extend(stage.users.keys());
-    }
-    let (mut seen, mut connected) = (FxHashSet::default(), Vec::new());
-    while let Some(part) = waiting.pop() {
-        for &index in stage
-            .users
-            .get(&part)
-            .filter(|_| seen.insert(part))
-            .into_iter()
-            .flatten()
-        {
-            waiting.extend(
-                stage.forms[index]
-                    .state
-                    .iter()
-                    .filter(|part| !seen.contains(*part)),
-            );
-            connected.push(index);
-        }
-    }
-    connected.sort_unstable();
-    for index in connected {
-        let form = &mut engine.extension::<Stage>().forms[index];
-        if let (Some(tree), origin) = (form.tree.take(), form.origin) {
-            replay(engine, &tree, origin);
-        }
+    for (tree, origin) in engine.extension::<Stage>().waiting.take(state) {
+        replay(engine, &tree, origin);
     }
 }
 
