@@ -52,7 +52,16 @@ fn is_expectation(path: &Path) -> bool {
 fn failure(program: &Path) -> Option<String> {
     let folder = tempfile::tempdir().unwrap();
     let name = program.to_str().unwrap();
-    let finished = common::transcas(folder.path(), &["run", name], "");
+    let is_script = program
+        .extension()
+        .is_some_and(|extension| extension == "ys");
+    // A source runs from its printed translation, which is what a user keeps.
+    let translation = (!is_script)
+        .then(|| common::transcas(folder.path(), &["translate", name, "-o", "a.ys"], ""));
+    let script = if is_script { name } else { "a.ys" };
+    let finished = translation.filter(|translation| translation.status != Some(0));
+    let finished =
+        finished.unwrap_or_else(|| common::transcas(folder.path(), &["run", script], ""));
     if finished.status != Some(0) {
         return Some(format!(
             "{name}: status {:?}\n{}",

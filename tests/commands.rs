@@ -5,18 +5,7 @@ mod common;
 use std::fs;
 use std::io::{Read, Write};
 
-use common::{Finished, transcas};
-use tempfile::TempDir;
-
-fn folder_with(files: &[(&str, &[u8])]) -> TempDir {
-    let folder = tempfile::tempdir().unwrap();
-    for (name, content) in files {
-        let path = folder.path().join(name);
-        fs::create_dir_all(path.parent().unwrap()).unwrap();
-        fs::write(path, content).unwrap();
-    }
-    folder
-}
+use common::{Finished, check, folder_with, transcas};
 
 fn run(script: &str) -> Finished {
     transcas(
@@ -24,25 +13,6 @@ fn run(script: &str) -> Finished {
         &["run", "a.ys"],
         "",
     )
-}
-
-#[track_caller]
-fn check(finished: &Finished, status: i32, output: &str, errors: &[&str]) {
-    assert_eq!(finished.status, Some(status), "{}", finished.errors);
-    assert_eq!(String::from_utf8_lossy(&finished.output), output);
-    assert_eq!(
-        finished.errors.is_empty(),
-        errors.is_empty(),
-        "{}",
-        finished.errors
-    );
-    for part in errors {
-        assert!(
-            finished.errors.contains(part),
-            "no `{part}` in\n{}",
-            finished.errors
-        );
-    }
 }
 
 #[test]

@@ -124,3 +124,7 @@
 (try (funcall (compile nil '(lambda (&optional (x 3)) (* x x)))))
 (defun deep (n) (if (zerop n) 0 (1+ (funcall (lambda () (let ((*unset* n)) (deep (1- n))))))))
 (try (deep 5000))
+(try (mapcar (lambda (name) (and (fboundp name) t)) '(cond if car no-such-function)))
+(try (with-output-to-string (s)
+       (pprint-logical-block (s '(1 2 . 3) :prefix "<" :suffix ">")
+         (loop (princ (pprint-pop) s) (pprint-exit-if-list-exhausted) (princ " " s)))))

@@ -56,13 +56,18 @@ impl Waiting {
             forms.extend(self.groups.remove(&group).unwrap_or_default());
         }
         forms.sort_by_key(|(number, ..)| *number);
-        forms.into_iter().map(|(_, tree, origin)| (tree, origin)).collect()
+        forms
+            .into_iter()
+            .map(|(_, tree, origin)| (tree, origin))
+            .collect()
     }
 
     fn group(&mut self, part: State) -> State {
-        let path: Vec<State> = std::iter::successors(Some(part), |part| self.merged_into.get(part).copied()).collect();
+        let path: Vec<State> =
+            std::iter::successors(Some(part), |part| self.merged_into.get(part).copied()).collect();
         let (&group, members) = path.split_last().unwrap_or((&part, &[]));
-        self.merged_into.extend(members.iter().map(|&member| (member, group)));
+        self.merged_into
+            .extend(members.iter().map(|&member| (member, group)));
         group
     }
 }
