@@ -7,6 +7,7 @@ use clap::ValueEnum;
 use transcas_reader::Source;
 use walkdir::WalkDir;
 
+use crate::pamphlet;
 use crate::report::{self, Status};
 
 const STANDARD_INPUT: &str = "-";
@@ -24,7 +25,7 @@ pub(crate) enum Language {
 }
 
 impl Language {
-    fn of(path: &Path) -> Option<Language> {
+    pub(crate) fn of(path: &Path) -> Option<Language> {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "lisp" | "lsp" | "cl" => Some(Language::Lisp),
             "ys" | "yts" => Some(Language::Script),
@@ -41,7 +42,11 @@ pub(crate) struct Input {
 
 impl Input {
     pub(crate) fn read(&self) -> Result<Source, Status> {
-        read_source(&self.path).map_err(report::faulty_input)
+        let source = read_source(&self.path).map_err(report::faulty_input)?;
+        if pamphlet::is_pamphlet(&self.path) {
+            return pamphlet::program(source, self.language);
+        }
+        Ok(source)
     }
 }
 
@@ -61,6 +66,10 @@ pub(crate) fn inputs(paths: &[PathBuf], language: Option<Language>) -> Result<Ve
 }
 
 pub(crate) fn file_input(path: &Path, language: Option<Language>) -> Result<Input, Status> {
+    let language = match language {
+        None if pamphlet::is_pamphlet(path) => Some(pamphlet::language(path)?),
+        given => given,
+    };
     if let Some(language) = language.or_else(|| Language::of(path)) {
         return Ok(Input {
             path: path.to_owned(),

@@ -1,11 +1,19 @@
 //! The `transcas` command: arguments, files, colour and exit codes.
 
+mod books;
+mod check;
+mod doctest;
 mod files;
+mod pamphlet;
 mod parse;
+mod pdf;
 mod repl;
 mod report;
 mod run;
+mod serve;
+mod tangle;
 mod translate;
+mod weave;
 
 use std::process::ExitCode;
 
@@ -35,15 +43,33 @@ enum Command {
     Repl,
     /// Check the syntax of files, or show their trees
     Parse(parse::Options),
+    /// Find broken links, bad formulas and undefined chunks in books
+    Check(check::Options),
+    /// Make a site, a PDF or another source format from books
+    Weave(weave::Options),
+    /// Preview books in a browser, rebuilding them on each save
+    Serve(serve::Options),
+    /// Extract the code from a book
+    Tangle(tangle::Options),
+    /// Make a book from the documentation comments of a script
+    Untangle(tangle::UntangleOptions),
+    /// Run the examples in books
+    Doctest(doctest::Options),
 }
 
 fn main() -> ExitCode {
-    let command = Arguments::parse().command;
+    let command = Arguments::parse_from(tangle::arguments()).command;
     let outcome = with_deep_stack(|| match command {
         Command::Translate(options) => translate::translate(&options),
         Command::Run(options) => run::run(&options),
         Command::Repl => repl::repl(),
         Command::Parse(options) => parse::parse(&options),
+        Command::Check(options) => check::check(&options),
+        Command::Weave(options) => weave::weave(&options),
+        Command::Serve(options) => serve::serve(&options),
+        Command::Tangle(options) => tangle::tangle(&options),
+        Command::Untangle(options) => tangle::untangle(&options),
+        Command::Doctest(options) => doctest::doctest(&options),
     });
     outcome.err().map_or(ExitCode::SUCCESS, Status::exit_code)
 }

@@ -52,24 +52,30 @@ fn is_expectation(path: &Path) -> bool {
 fn failure(program: &Path) -> Option<String> {
     let folder = tempfile::tempdir().unwrap();
     let name = program.to_str().unwrap();
-    let is_script = program
-        .extension()
-        .is_some_and(|extension| extension == "ys");
-    // A source runs from its printed translation, which is what a user keeps.
-    let translation = (!is_script)
-        .then(|| common::transcas(folder.path(), &["translate", name, "-o", "a.ys"], ""));
-    let script = if is_script { name } else { "a.ys" };
-    let finished = translation.filter(|translation| translation.status != Some(0));
-    let finished =
-        finished.unwrap_or_else(|| common::transcas(folder.path(), &["run", script], ""));
-    if finished.status != Some(0) {
+    let expected = std::fs::read_to_string(program.with_extension("out")).unwrap();
+    let kind = program.parent().and_then(Path::file_name).unwrap();
+    let transcas = |arguments: &[&str]| common::transcas(folder.path(), arguments, "");
+    let finished = match kind.to_str().unwrap() {
+        command @ ("tangle" | "untangle") => transcas(&[command, "--strip", name]),
+        "doctest" => transcas(&["doctest", name]),
+        _ if name.ends_with(".ys") => transcas(&["run", name]),
+        // A source runs from its printed translation, which is what a user keeps.
+        _ => match transcas(&["translate", name, "-o", "a.ys"]) {
+            translation if translation.status == Some(0) => transcas(&["run", "a.ys"]),
+            failed => failed,
+        },
+    };
+    let must_fail = kind == "doctest" && !expected.contains(" 0 failed");
+    if finished.status != Some(must_fail.into()) {
         return Some(format!(
             "{name}: status {:?}\n{}",
             finished.status, finished.errors
         ));
     }
-    let expected = std::fs::read_to_string(program.with_extension("out")).unwrap();
-    let found = String::from_utf8_lossy(&finished.output);
+    let mut found = &*String::from_utf8_lossy(&finished.output);
+    if kind == "doctest" {
+        found = found.split_inclusive('\n').next_back().unwrap_or_default();
+    }
     let same = expected
         .split('\n')
         .zip(found.split('\n'))

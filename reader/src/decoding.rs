@@ -2,6 +2,8 @@
 
 use encoding_rs::WINDOWS_1252;
 
+use crate::Span;
+
 /// Offsets are 32 bits wide, and decoding can triple the length.
 const LARGEST_FILE: usize = 1 << 30;
 const BYTE_ORDER_MARK: &str = "\u{feff}";
@@ -67,7 +69,29 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Storage), &'static str> {
 
 impl Storage {
     pub(crate) fn encode(&self, text: &str) -> Vec<u8> {
-        let text = self.restore_line_ends(text);
+        self.bytes(&self.restore_line_ends(text, 0))
+    }
+
+    /// New lines end as the file's first line does.
+    pub(crate) fn encode_edited(&self, text: &str, edits: &[(Span, String)]) -> Vec<u8> {
+        let first_end = text.find('\n').unwrap_or(0);
+        let line_end = self.restore_line_ends("\n", first_end);
+        let (mut edited, mut start) = (String::new(), 0);
+        for (span, replacement) in edits {
+            edited += &self.restore_line_ends(&text[start..span.range().start], start);
+            edited += &replacement.replace('\n', &line_end);
+            start = span.range().end;
+        }
+        self.bytes(&(edited + &self.restore_line_ends(&text[start..], start)))
+    }
+
+    pub(crate) fn with_returns(&self, text: &str) -> Option<String> {
+        let is_pair = |(_, end): &(u32, LineEnd)| matches!(end, LineEnd::ReturnAndFeed);
+        let has_pairs = self.line_ends.iter().any(is_pair);
+        has_pairs.then(|| self.restore_line_ends(text, 0))
+    }
+
+    fn bytes(&self, text: &str) -> Vec<u8> {
         let mark = if self.byte_order_mark {
             BYTE_ORDER_MARK
         } else {
@@ -78,15 +102,19 @@ impl Storage {
             Encoding::Utf8 => [mark.as_bytes(), text.as_bytes()].concat(),
             Encoding::Utf16Little => units.flat_map(u16::to_le_bytes).collect(),
             Encoding::Utf16Big => units.flat_map(u16::to_be_bytes).collect(),
-            Encoding::Windows1252 => [mark.as_bytes(), &WINDOWS_1252.encode(&text).0].concat(),
+            Encoding::Windows1252 => [mark.as_bytes(), &WINDOWS_1252.encode(text).0].concat(),
         }
     }
 
-    fn restore_line_ends(&self, text: &str) -> String {
-        let mut restored = String::with_capacity(text.len() + self.line_ends.len());
-        let mut line_ends = self.line_ends.iter().peekable();
+    /// The text is the part of the file that starts at `start`.
+    fn restore_line_ends(&self, text: &str, start: usize) -> String {
+        let mut restored = String::with_capacity(text.len());
+        let earlier = self
+            .line_ends
+            .partition_point(|(at, _)| (*at as usize) < start);
+        let mut line_ends = self.line_ends[earlier..].iter().peekable();
         for (offset, character) in text.char_indices() {
-            match line_ends.next_if(|(at, _)| *at as usize == offset) {
+            match line_ends.next_if(|(at, _)| *at as usize == start + offset) {
                 Some((_, LineEnd::Return)) => restored.push('\r'),
                 Some((_, LineEnd::ReturnAndFeed)) => restored.push_str("\r\n"),
                 None => restored.push(character),

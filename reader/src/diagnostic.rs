@@ -50,12 +50,13 @@ impl Diagnostic {
             Severity::Warning => Level::WARNING,
         };
         let mut group = Group::with_title(level.primary_title(&self.message));
+        let (source, span) = source.origin(self.span);
         let text = source.text();
         if !text.is_empty() {
-            let start = text.floor_char_boundary(self.span.start as usize);
+            let start = text.floor_char_boundary(span.start as usize);
             let (number, line) = source.line_at(start);
             let end = text
-                .floor_char_boundary(self.span.end as usize)
+                .floor_char_boundary(span.end as usize)
                 .clamp(start, line.end);
             let marked = AnnotationKind::Primary.span(start - line.start..end - line.start);
             let snippet = Snippet::source(&text[line])

@@ -31,6 +31,14 @@ pub struct Source {
     text: String,
     storage: Storage,
     line_starts: OnceLock<Vec<u32>>,
+    excerpt: Option<Box<Excerpt>>,
+}
+
+/// Where a text was taken from, if it was pieced together from parts of another.
+#[derive(Clone, Debug)]
+struct Excerpt {
+    original: Source,
+    origins: Vec<(u32, u32)>,
 }
 
 impl Source {
@@ -41,7 +49,36 @@ impl Source {
             text: text.into(),
             storage: Storage::default(),
             line_starts: OnceLock::new(),
+            excerpt: None,
         }
+    }
+
+    /// A text made of pieces of another, whose places are reported as those in the original.
+    ///
+    /// `origins` has, in order, where each piece starts here and where it starts there.
+    pub fn excerpt(original: Source, text: String, origins: Vec<(u32, u32)>) -> Source {
+        let mut source = Source::new(original.name(), text);
+        source.excerpt = Some(Box::new(Excerpt { original, origins }));
+        source
+    }
+
+    /// The file that a span's text was written in, and the span there.
+    pub(crate) fn origin(&self, span: Span) -> (&Source, Span) {
+        let Some(excerpt) = &self.excerpt else {
+            return (self, span);
+        };
+        let pieces_before = excerpt
+            .origins
+            .partition_point(|&(here, _)| here <= span.start);
+        let (here, there) = excerpt.origins[..pieces_before]
+            .last()
+            .copied()
+            .unwrap_or_default();
+        let start = there + (span.start - here);
+        (
+            &excerpt.original,
+            Span::new(start, start + span.end.saturating_sub(span.start)),
+        )
     }
 
     /// Decodes UTF-8, UTF-16 or Windows-1252, and turns every kind of line end into a line feed.
@@ -66,6 +103,19 @@ impl Source {
         self.storage.encode(text)
     }
 
+    /// The file's bytes with spans replaced, which must be in order. All else stays as stored.
+    pub fn encode_edited(&self, edits: &[(Span, String)]) -> Vec<u8> {
+        self.storage.encode_edited(&self.text, edits)
+    }
+
+    /// The same file with each carriage return that it had before a line feed.
+    pub fn with_stored_line_ends(self) -> Source {
+        match self.storage.with_returns(&self.text) {
+            Some(text) => Source::new(self.name, text),
+            None => self,
+        }
+    }
+
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -76,9 +126,10 @@ impl Source {
 
     /// The line and column of an offset, both from 1. Columns count characters.
     pub fn line_column(&self, offset: u32) -> (usize, usize) {
-        let offset = self.text.floor_char_boundary(offset as usize);
-        let (line, range) = self.line_at(offset);
-        (line, self.text[range.start..offset].chars().count() + 1)
+        let (source, span) = self.origin(Span::new(offset, offset));
+        let offset = source.text.floor_char_boundary(span.start as usize);
+        let (line, range) = source.line_at(offset);
+        (line, source.text[range.start..offset].chars().count() + 1)
     }
 
     /// The number and the bytes of the line that holds an offset, without its line feed.

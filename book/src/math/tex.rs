@@ -1,0 +1,171 @@
+//! Turns TeX formulas into MathML, and tells which of them are safe to hand to LaTeX.
+
+use std::sync::LazyLock;
+
+use pulldown_latex::config::DisplayMode;
+use pulldown_latex::event::{Content, Event};
+use pulldown_latex::{Parser, RenderConfig, Storage, push_mathml};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::model::Typeset;
+
+const DEEPEST_GROUP: usize = 100;
+
+/// The commands of LaTeX, amsmath and amssymb that do nothing but set mathematics.
+static COMMANDS: LazyLock<FxHashSet<&str>> =
+    LazyLock::new(|| include_str!("commands.txt").split_whitespace().collect());
+
+pub(super) fn to_mathml(tex: &str, displayed: bool) -> Result<String, String> {
+    check_groups(tex)?;
+    let storage = Storage::new();
+    let events: Result<Vec<Event>, _> = Parser::new(tex, &storage).collect();
+    let events = events.map_err(|fault| {
+        let message = fault.to_string();
+        let first_line = message.lines().next().unwrap_or_default();
+        first_line.trim_start_matches("parsing error: ").to_owned()
+    })?;
+    let is_markup = |event: &Event| matches!(event, Event::Content(Content::Function(name)) if name.contains(['<', '>', '&']));
+    if events.iter().any(is_markup) {
+        return Err("the name of an operator holds `<`, `>` or `&`".to_owned());
+    }
+    let display_mode = if displayed {
+        DisplayMode::Block
+    } else {
+        DisplayMode::Inline
+    };
+    let settings = RenderConfig {
+        display_mode,
+        ..RenderConfig::default()
+    };
+    let mut mathml = String::new();
+    let events = events.into_iter().map(Ok::<_, std::fmt::Error>);
+    push_mathml(&mut mathml, events, settings).map_err(|fault| fault.to_string())?;
+    // The converter leaves these signs bare.
+    Ok(mathml
+        .replace("><</", ">&lt;</")
+        .replace(">></", ">&gt;</")
+        .replace(">&</", ">&amp;</"))
+}
+
+fn check_groups(tex: &str) -> Result<(), String> {
+    let (mut depth, mut bytes) = (0usize, tex.bytes());
+    while let Some(byte) = bytes.next() {
+        match byte {
+            b'\\' if bytes.next().is_none() => return Err("it ends in a `\\`".to_owned()),
+            b'{' if depth == DEEPEST_GROUP => return Err("it is nested too deeply".to_owned()),
+            b'{' => depth += 1,
+            b'}' => depth = depth.checked_sub(1).ok_or("a `}` closes nothing")?,
+            _ => {}
+        }
+    }
+    if depth > 0 {
+        Err("a `{` is never closed".to_owned())
+    } else {
+        Ok(())
+    }
+}
+
+/// Drops comments and blank lines. A `%` on the last line can only mean a percent sign.
+pub(super) fn without_comments(tex: &str) -> String {
+    let mut kept = String::new();
+    for line in tex.split_inclusive('\n') {
+        let mut escaped = false;
+        for character in line.chars() {
+            match character {
+                '%' if !escaped && line.ends_with('\n') => break,
+                '%' if !escaped => kept += "\\%",
+                '\n' => kept.push(' '),
+                _ => kept.push(character),
+            }
+            escaped = character == '\\' && !escaped;
+        }
+    }
+    kept
+}
+
+pub(super) fn logo(name: &str) -> Typeset {
+    Typeset {
+        tex: format!("\\text{{\\{name}}}"),
+        mathml: format!("<math><mtext>{name}</mtext></math>"),
+    }
+}
+
+/// A formula that pdflatex will set, and that can neither read a file nor define anything.
+pub(crate) fn for_latex(tex: &str) -> Result<String, String> {
+    let mut tex = tex.to_owned();
+    // These are displays of their own, and cannot stand inside one.
+    for (outer, inner) in [
+        ("align", "aligned"),
+        ("split", "aligned"),
+        ("gather", "gathered"),
+        ("equation", "gathered"),
+    ] {
+        for star in ["", "*"] {
+            tex = tex.replace(&format!("{{{outer}{star}}}"), &format!("{{{inner}}}"));
+        }
+    }
+    let (mut safe, mut rest) = (String::new(), tex.as_str());
+    // The depth of braces inside the argument of a text command, once there is one.
+    let mut in_text: Option<usize> = None;
+    while let Some(character) = rest.chars().next() {
+        let (mut token, mut after) = rest.split_at(character.len_utf8());
+        match character {
+            '\\' => {
+                let letters = after.bytes().take_while(u8::is_ascii_alphabetic).count();
+                (token, after) = rest.split_at(rest.ceil_char_boundary(1 + letters.max(1)));
+                check_command(&token[1..], after, in_text.is_some())?;
+                if token.starts_with("\\text") && token != "\\textstyle" || token == "\\mbox" {
+                    in_text = in_text.or(Some(0));
+                }
+            }
+            '^' if after.starts_with('^') => return Err("^^".to_owned()),
+            '#' | '$' => safe.push('\\'),
+            '_' | '&' if in_text.is_some() => safe.push('\\'),
+            '^' if in_text.is_some() => token = "\\^{}",
+            '{' => in_text = in_text.map(|depth| depth + 1),
+            '}' => in_text = in_text.filter(|&depth| depth > 1).map(|depth| depth - 1),
+            _ if character.is_control() => token = " ",
+            _ => {}
+        }
+        match character.is_ascii() {
+            true => safe += token,
+            false => safe += &format!("{{\\text{{{token}}}}}"),
+        }
+        rest = after;
+    }
+    Ok(safe)
+}
+
+fn check_command(name: &str, after: &str, in_text: bool) -> Result<(), String> {
+    let name = match name {
+        "begin" => format!(
+            "begin{}",
+            after.split_inclusive('}').next().unwrap_or_default()
+        ),
+        _ => name.to_owned(),
+    };
+    let is_sign = name.len() == 1 && "\\{}|,;:! #$%&_".contains(&name);
+    let suits_text = name.starts_with("text") || name.ends_with("TeX") || name.ends_with("quad");
+    match is_sign || COMMANDS.contains(name.as_str()) && (suits_text || !in_text) {
+        true => Ok(()),
+        false => Err(format!("\\{name}")),
+    }
+}
+
+/// The name of the command that sets a Greek letter or a mathematical sign.
+pub(crate) fn symbol_command(symbol: char) -> Option<&'static str> {
+    static SYMBOLS: LazyLock<FxHashMap<char, &str>> = LazyLock::new(|| {
+        let meaning = |name: &'static str| {
+            let mathml = to_mathml(&format!("\\{name}"), false).ok()?;
+            let mut symbols = mathml.chars().filter(|character| !character.is_ascii());
+            let symbol = symbols.next().filter(|_| symbols.next().is_none())?;
+            Some((symbol, name))
+        };
+        include_str!("commands.txt")
+            .split_whitespace()
+            .rev()
+            .filter_map(meaning)
+            .collect()
+    });
+    SYMBOLS.get(&symbol).copied()
+}

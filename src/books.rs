@@ -1,0 +1,165 @@
+//! What the commands on books share: finding and reading books, and reporting their faults.
+
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
+
+use transcas_book::{Book, Files, Format, Markup, Problem};
+use transcas_reader::Source;
+use walkdir::{DirEntry, WalkDir};
+
+use crate::files;
+use crate::report::{self, Status};
+
+const FORMAT_HINT: &str = "a book is a .txt, .md, .nw or .pamphlet file";
+
+/// The file system, with a record of the paths that books depend on.
+#[derive(Default)]
+pub(crate) struct Disk {
+    pub(crate) used: RefCell<Vec<PathBuf>>,
+}
+
+impl Disk {
+    pub(crate) fn read_books(
+        &self,
+        paths: &[PathBuf],
+        markup: Markup,
+    ) -> Result<Vec<Book>, Status> {
+        let mut books = Vec::new();
+        for path in paths {
+            for path in if path.is_dir() {
+                books_in(path)?
+            } else {
+                vec![path.clone()]
+            } {
+                let book = transcas_book::read(&path, format(&path)?, markup, self);
+                books.push(book.map_err(report::faulty_input)?);
+            }
+        }
+        Ok(books)
+    }
+
+    /// Refuses to write over a file that a book was read from.
+    pub(crate) fn protect<'a>(
+        &self,
+        outputs: impl IntoIterator<Item = &'a Path>,
+    ) -> Result<(), Status> {
+        let used = self.used.borrow();
+        let inputs: std::collections::HashSet<PathBuf> =
+            used.iter().flat_map(|path| path.canonicalize()).collect();
+        let is_input = |path: &&Path| {
+            path.is_file() && path.canonicalize().is_ok_and(|path| inputs.contains(&path))
+        };
+        outputs.into_iter().find(is_input).map_or(Ok(()), |path| {
+            let message = format!(
+                "writing `{}` would overwrite a part of the book",
+                path.display()
+            );
+            Err(report::wrong_call(message, "choose another name"))
+        })
+    }
+}
+
+impl Files for Disk {
+    fn read(&self, path: &Path) -> Result<Source, String> {
+        self.used.borrow_mut().push(path.to_owned());
+        files::read_source(path)
+    }
+
+    fn exists(&self, path: &Path) -> bool {
+        path.exists()
+    }
+
+    fn is_inside(&self, path: &Path, folder: &Path) -> bool {
+        is_inside(path, folder)
+    }
+
+    fn below(&self, folder: &Path) -> Vec<PathBuf> {
+        let is_visible = |entry: &DirEntry| {
+            entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
+        };
+        let entries = WalkDir::new(or_here(folder))
+            .sort_by_file_name()
+            .into_iter();
+        let paths = entries
+            .filter_entry(is_visible)
+            .flatten()
+            .map(DirEntry::into_path);
+        let (folders, files): (Vec<_>, _) = paths.partition(|path| path.is_dir());
+        self.used.borrow_mut().extend(folders);
+        files
+    }
+}
+
+pub(crate) fn format(path: &Path) -> Result<Format, Status> {
+    let unknown = || report::wrong_call(format!("`{}` is not a book", path.display()), FORMAT_HINT);
+    Format::of(path).ok_or_else(unknown)
+}
+
+/// A folder stands for its `index.md`, or else for each `NAME.book.txt` in it.
+fn books_in(folder: &Path) -> Result<Vec<PathBuf>, Status> {
+    let front_page = folder.join("index.md");
+    if front_page.is_file() {
+        return Ok(vec![front_page]);
+    }
+    let entries = WalkDir::new(folder)
+        .max_depth(1)
+        .sort_by_file_name()
+        .into_iter()
+        .flatten();
+    let mut books: Vec<PathBuf> = entries.map(DirEntry::into_path).collect();
+    books.retain(|path| path.to_string_lossy().ends_with(".book.txt"));
+    if books.is_empty() {
+        let message = format!(
+            "`{}` holds no index.md and no NAME.book.txt",
+            folder.display()
+        );
+        return Err(report::wrong_call(message, "name the book's file"));
+    }
+    Ok(books)
+}
+
+/// Reports faults, and fails if any is an error.
+pub(crate) fn report_all(problems: impl IntoIterator<Item = Problem>) -> Result<(), Status> {
+    let mut outcome = Ok(());
+    for problem in problems {
+        report::diagnostic(&problem.diagnostic, &problem.source);
+        if problem.is_error() {
+            outcome = Err(Status::FaultyInput);
+        }
+    }
+    outcome
+}
+
+/// Whether the part of a path that exists is inside a folder, once links are followed.
+pub(crate) fn is_inside(path: &Path, folder: &Path) -> bool {
+    let existing = path
+        .ancestors()
+        .map(or_here)
+        .find(|part| part.symlink_metadata().is_ok());
+    match (
+        existing.map(Path::canonicalize),
+        or_here(folder).canonicalize(),
+    ) {
+        (Some(Ok(path)), Ok(folder)) => path.starts_with(folder),
+        _ => false,
+    }
+}
+
+fn or_here(folder: &Path) -> &Path {
+    if folder.as_os_str().is_empty() {
+        Path::new(".")
+    } else {
+        folder
+    }
+}
+
+/// Writes a file in one step, making its folder if need be.
+pub(crate) fn write(path: &Path, content: &[u8]) -> Result<(), Status> {
+    // If the folder cannot be made, writing the file fails and says why.
+    let _ = path.parent().map(std::fs::create_dir_all);
+    files::write_atomically(path, content).map_err(report::faulty_input)
+}
+
+pub(crate) fn write_or_print(path: Option<&Path>, content: &[u8]) -> Result<(), Status> {
+    path.map_or_else(|| report::output(content), |path| write(path, content))
+}
