@@ -27,6 +27,9 @@ pub(crate) struct Options {
     /// End the translation with a call of this function of no arguments
     #[arg(long, value_name = "NAME")]
     entry: Option<String>,
+    /// Write one file that holds the runtime too, so that stock Yacas can run it
+    #[arg(long)]
+    standalone: bool,
     /// Exit with 0 even if the translation has holes
     #[arg(long)]
     keep_going: bool,
@@ -41,12 +44,22 @@ pub(crate) fn translate(options: &Options) -> Result<(), Status> {
     let sources = inputs.iter().map(|input| input.read().map(Rc::new));
     let sources: Vec<Rc<Source>> = sources.collect::<Result<_, _>>()?;
     let translations = translated(&sources, &options.rules, options.entry.as_deref())?;
-    for (translation, destination) in translations.iter().zip(&destinations) {
+    for translation in &translations {
         let holes = translation.holes().map(|hole| &hole.diagnostic);
         for diagnostic in translation.warnings().iter().chain(holes) {
             report::diagnostic(diagnostic, translation.source());
         }
-        write(destination.as_deref(), &translation.text())?;
+    }
+    if options.standalone {
+        let standalone = transcas_transform::standalone(&translations);
+        for (source, warning) in &standalone.warnings {
+            report::diagnostic(warning, source);
+        }
+        write(destinations[0].as_deref(), &standalone.text)?;
+    } else {
+        for (translation, destination) in translations.iter().zip(&destinations) {
+            write(destination.as_deref(), &translation.text())?;
+        }
     }
     if let Some(path) = &options.report {
         write(Some(path), &format!("{:#}\n", summary(&translations)))?;
@@ -103,7 +116,7 @@ fn source_inputs(options: &Options) -> Result<Vec<Input>, Status> {
 
 /// The file for each input; `None` is standard output.
 fn destinations(options: &Options, inputs: &[Input]) -> Result<Vec<Option<PathBuf>>, Status> {
-    let is_one_file = inputs.len() == 1 && !options.paths[0].is_dir();
+    let is_one_file = options.standalone || (inputs.len() == 1 && !options.paths[0].is_dir());
     let destinations = match &options.output {
         output if is_one_file => vec![output.clone()],
         None => {

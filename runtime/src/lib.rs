@@ -5,6 +5,7 @@
 
 mod control;
 pub mod lisp;
+pub mod portable;
 
 use transcas_script::{Engine, Outcome, Value};
 

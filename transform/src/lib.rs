@@ -19,6 +19,7 @@ mod comments;
 mod lisp;
 mod passes;
 mod rules;
+mod standalone;
 mod tidy;
 mod translation;
 mod tree;
@@ -29,6 +30,7 @@ use transcas_reader::{Diagnostic, Source};
 use transcas_script::Engine;
 
 pub use self::lisp::{load_source, translate};
+pub use self::standalone::{Standalone, standalone};
 pub use self::translation::{Hole, Translation};
 
 #[derive(Default)]

@@ -64,6 +64,12 @@ impl Translation {
 
     /// The script file.
     pub fn text(&self) -> String {
+        let operators = Operators::standard();
+        self.text_with(&mut |statement, _| print_statement(&statement, &operators))
+    }
+
+    /// The script file, where `print` is given each statement and the place of its source form.
+    pub(crate) fn text_with(&self, print: &mut dyn FnMut(Node, Span) -> String) -> String {
         let file = File {
             text: self.source.text(),
             start: self.start,
@@ -71,7 +77,8 @@ impl Translation {
         let mut page = Page {
             file,
             text: String::new(),
-            operators: Operators::standard(),
+            print,
+            form: Span::default(),
         };
         let header = std::slice::from_ref(&self.header);
         page.statements(comments::attach(
@@ -137,11 +144,13 @@ fn take_while<'a>(
 struct Page<'a> {
     file: File<'a>,
     text: String,
-    operators: Operators,
+    print: &'a mut dyn FnMut(Node, Span) -> String,
+    form: Span,
 }
 
 impl Page<'_> {
     fn form(&mut self, form: &Form, comments: &[SourceComment]) {
+        self.form = form.span;
         if self.file.has_empty_line_before(form.span.start) {
             self.empty_line();
         }
@@ -162,7 +171,7 @@ impl Page<'_> {
             if std::mem::take(&mut node.blank_before) {
                 self.empty_line();
             }
-            self.text += &print_statement(&node, &self.operators);
+            self.text += &(self.print)(node, self.form);
         }
     }
 

@@ -138,7 +138,7 @@ pub(super) fn name_of(character: char) -> Option<String> {
 }
 
 /// The character that `#\` and this text stand for.
-pub(super) fn denoted(text: &str) -> Option<char> {
+pub fn denoted(text: &str) -> Option<char> {
     text.parse().ok().or_else(|| named(text))
 }
 

@@ -94,6 +94,52 @@ pub fn name_of_plain(script_name: &str) -> Option<String> {
     (local_name(&name) == script_name).then_some(name)
 }
 
+/// The package, if it shows one, and the name of the symbol that has this script name.
+pub fn name_of_spelling(script_name: &str) -> Option<(Option<String>, String)> {
+    if !script_name.starts_with(|first: char| first.is_ascii_uppercase()) {
+        return Some((None, name_of_local(script_name)?));
+    }
+    let (package, local) = match script_name.strip_prefix("Package'") {
+        Some(rest) => rest.split_once("''")?,
+        None => script_name.split_once('\'')?,
+    };
+    let (package, name) = (name_of_segments(package)?, name_of_local(local)?);
+    (qualified_name(&package, &name) == script_name).then_some((Some(package), name))
+}
+
+fn name_of_local(spelling: &str) -> Option<String> {
+    let name = name_of_plain(spelling).or_else(|| name_of_segments(spelling.trim_matches('\'')))?;
+    (local_name(&name) == spelling).then_some(name)
+}
+
+fn name_of_segments(spelling: &str) -> Option<String> {
+    let (mut name, mut segments, mut in_run) = (String::new(), spelling.split('\''), false);
+    while let Some(segment) = segments.next() {
+        let word = WORDS.iter().find(|(_, word)| *word == segment);
+        let follows_run = std::mem::take(&mut in_run);
+        match (segment, word) {
+            (EMPTY, _) => {}
+            (LOWER_CASE, _) => name += segments.next()?,
+            (CODE_POINT, _) => name.push(char::from_u32(segments.next()?.parse().ok()?)?),
+            (_, Some((character, _))) => name.push(*character),
+            _ => {
+                let run = match segment {
+                    LITERAL => segments.next()?,
+                    _ => segment,
+                };
+                for (at, character) in run.char_indices() {
+                    if (at == 0 && follows_run) || (at > 0 && character.is_ascii_uppercase()) {
+                        name.push('-');
+                    }
+                    name.push(character.to_ascii_uppercase());
+                }
+                in_run = true;
+            }
+        }
+    }
+    Some(name)
+}
+
 /// The spelling of a symbol that has to show its package.
 pub(super) fn qualified_name(package_name: &str, symbol_name: &str) -> String {
     let package = segments(package_name);

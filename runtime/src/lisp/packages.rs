@@ -93,6 +93,11 @@ pub(super) fn set_main_package(engine: &mut Engine, name: &str) {
     name.clone_into(&mut engine.extension::<Packages>().main_name);
 }
 
+/// The names that COMMON-LISP exports.
+pub fn standard_names() -> impl Iterator<Item = &'static str> {
+    STANDARD_NAMES.split_whitespace()
+}
+
 /// The symbol of this name in COMMON-LISP.
 pub fn standard_symbol(engine: &mut Engine, name: &str) -> Value {
     intern(&engine.extension::<Packages>().standard, name)

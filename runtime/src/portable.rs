@@ -1,0 +1,31 @@
+//! The script text from which a standalone translation takes its runtime.
+//!
+//! Each list holds names and texts of files. A definition hides those of the same name and
+//! parameters in later files.
+
+macro_rules! files {
+    ($($file:literal,)*) => {
+        &[$((concat!("portable/", $file), include_str!(concat!("../portable/", $file))),)*]
+    };
+}
+
+type Files = &'static [(&'static str, &'static str)];
+
+/// What the runtimes of all languages share.
+const NEUTRAL: Files = files!["records.ys", "control.ys", "closures.ys", "numbers.ys",];
+
+const LISP: Files = files![
+    "lisp/control.ys",
+    "lisp/data.ys",
+    "lisp/hash-tables.ys",
+    "lisp/symbols.ys",
+    "lisp/texts.ys",
+];
+
+const LISP_TWINS: Files = &[("lisp/twins.ys", include_str!("../lisp/twins.ys"))];
+
+/// The files of the Common Lisp runtime.
+pub fn lisp_files() -> impl Iterator<Item = (&'static str, &'static str)> {
+    let groups = [LISP, NEUTRAL, LISP_TWINS, crate::lisp::library::FILES];
+    groups.into_iter().flatten().copied()
+}

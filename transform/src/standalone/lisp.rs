@@ -1,0 +1,445 @@
+//! What linking has to know of Common Lisp: its constants, the functions and variables that are
+//! reached through symbols, and the directives of `format`.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::LazyLock;
+
+use transcas_printer::Node;
+use transcas_runtime::lisp::{
+    DEFAULT_PACKAGE, character_denoted, local_name, name_of_plain, name_of_spelling, standard_names,
+};
+
+use super::library::{Function, Library};
+use super::link::{Fact, Need};
+use super::lower::{Lowering, Style};
+use super::parameters;
+use super::program::{Program, Statement};
+use super::syntax::{Tree, call, held, list, name, number, text};
+
+static STANDARD: LazyLock<BTreeSet<&str>> = LazyLock::new(|| standard_names().collect());
+
+const EXPANDING: &str = "macroexpand macroexpand'1 macroFunction getSetfExpansion";
+const INTERNING: &str = "intern findSymbol gentemp Package'Symbols Package'External";
+const REDEFINING: &str =
+    "Setf'symbolFunction Setf'fdefinition fmakunbound fboundp compile Setf'macroFunction";
+/// Functions that neither keep nor give back a string, so that it needs no identity.
+const ONLY_READING: &str = "format error warn cerror signal concatenate equal equalp string'eq \
+    stringEqual intern findSymbol makeSymbol gensym length DefinePackage InPackage Uses Exports \
+    Nicknames Shadows Untranslated Sym";
+
+/// A symbol's package, unless it is the main one or the standard one, and its name.
+pub(super) type SymbolName = (Option<String>, String);
+
+/// The names that a program uses.
+#[derive(Default)]
+pub(super) struct Symbols {
+    main_package: String,
+    /// The functions that it calls or takes as values.
+    pub(super) called: BTreeSet<String>,
+    /// The symbols in its constants.
+    pub(super) quoted: BTreeSet<SymbolName>,
+    texts: BTreeSet<String>,
+    has_computed_control: bool,
+    /// The script names that symbols can lead to.
+    spelled: BTreeMap<String, SymbolName>,
+    macros: BTreeSet<String>,
+}
+
+impl Symbols {
+    /// Surveys the statements, and takes out those that do nothing when the program runs.
+    pub(super) fn survey(statements: &mut [Statement]) -> Symbols {
+        let mut symbols = Symbols {
+            main_package: DEFAULT_PACKAGE.to_owned(),
+            ..Symbols::default()
+        };
+        let is_expander = |it: &Node| {
+            matches!(
+                it.head(),
+                "defmacro" | "DefineSetfExpander" | "DefineSetf" | "DefineSetter"
+            )
+        };
+        for statement in statements.iter().filter(|it| !is_expander(&it.written)) {
+            statement.written.visit(&mut |it| symbols.note(it));
+        }
+        let expands = symbols.calls_any(EXPANDING);
+        for (index, statement) in statements.iter_mut().enumerate() {
+            match statement.written.parts() {
+                ("Runtime", operands) => {
+                    if let Some(package) = operands.get(2).and_then(Tree::as_text) {
+                        package.clone_into(&mut symbols.main_package);
+                    }
+                    statement.parts = Vec::from_iter((index > 0).then(|| call("StartFile", [])));
+                }
+                ("DeclareSpecial", _) | ("defvar", [_]) => statement.parts.clear(),
+                (head, [header, ..]) if is_expander(&statement.written) => {
+                    if head == "defmacro" {
+                        symbols.macros.insert(header.head().to_owned());
+                    }
+                    match expands {
+                        true => statement.written.visit(&mut |it| symbols.note(it)),
+                        false => statement.parts.clear(),
+                    }
+                }
+                _ => {}
+            }
+        }
+        symbols
+    }
+
+    fn note(&mut self, node: &Node) {
+        self.texts.extend(node.as_text().map(str::to_owned));
+        self.quoted.extend(symbols_in(node));
+        let (head, operands) = node.parts();
+        self.called.insert(head.to_owned());
+        match (head, operands) {
+            ("Fn", [function]) => {
+                self.has_computed_control |= function.as_name() == Some("format");
+                self.called.extend(function.as_name().map(str::to_owned));
+            }
+            ("format", [_, control, ..]) => {
+                self.has_computed_control |= control.as_text().is_none()
+            }
+            ("setf" | "incf" | "decf" | "pop", [place, ..]) | ("push", [_, place]) => {
+                self.called.insert(format!("Setf'{}", place.head()));
+            }
+            _ => {}
+        }
+    }
+
+    pub(super) fn calls_any(&self, functions: &str) -> bool {
+        functions
+            .split_whitespace()
+            .any(|it| self.called.contains(it))
+    }
+
+    /// Whether a symbol of the main package names a macro or a special operator.
+    pub(super) fn is_macro(&self, symbol: &str) -> bool {
+        self.macros.contains(&local_name(symbol))
+            || STANDARD.contains(symbol) && is_operator(symbol)
+    }
+
+    /// Settles which of the program's definitions symbols can lead to, or change.
+    pub(super) fn resolve(&mut self, program: &mut Program) {
+        let interns = self.calls_any(INTERNING);
+        let own = program.fixed.keys().chain(&program.changing);
+        for spelling in own.chain(&program.globals).chain(&self.macros) {
+            let reader = spelling.strip_prefix("Setf'").unwrap_or(spelling);
+            let symbol = name_of_spelling(reader);
+            if let Some(symbol) = symbol.filter(|it| interns || self.quoted.contains(it)) {
+                self.spelled.insert(reader.to_owned(), symbol);
+            }
+        }
+        let plain = self.quoted.iter().filter(|(package, _)| package.is_none());
+        let texts = self
+            .texts
+            .iter()
+            .filter(|it| interns && STANDARD.contains(it.as_str()));
+        for symbol in plain.map(|(_, it)| it).chain(texts) {
+            let spelling = local_name(symbol);
+            if STANDARD.contains(symbol.as_str())
+                || self.calls_any("set progv Setf'symbolValue")
+                || self.calls_any(REDEFINING)
+            {
+                self.spelled.insert(spelling, (None, symbol.clone()));
+            }
+        }
+        if self.calls_any(REDEFINING) {
+            program.let_change(|it| {
+                self.spelled
+                    .contains_key(it.strip_prefix("Setf'").unwrap_or(it))
+            });
+        }
+        if self.calls_any("makunbound progv") {
+            program.bound.clear();
+        }
+    }
+
+    /// The functions that the program calls, but whose definitions are not known beforehand.
+    pub(super) fn late_functions<'a>(
+        &'a self,
+        program: &'a Program,
+        library: &'a Library,
+    ) -> impl Iterator<Item = &'a str> {
+        let undefined = self.called.iter().filter(|it| {
+            !program.fixed.contains_key(*it)
+                && !library.functions.contains_key(*it)
+                && !self.is_reserved(it)
+        });
+        undefined.chain(&program.changing).map(String::as_str)
+    }
+
+    /// Whether a function's name is the standard's or the runtime's rather than the program's.
+    pub(super) fn is_reserved(&self, function: &str) -> bool {
+        match name_of_spelling(function.strip_prefix("Setf'").unwrap_or(function)) {
+            Some((package, name)) => package.is_none() && STANDARD.contains(name.as_str()),
+            None => true,
+        }
+    }
+
+    pub(super) fn facts(&self) -> BTreeSet<Fact> {
+        let all = ('\n'..='~').filter(|_| self.has_computed_control);
+        all.map(Fact::Directive).collect()
+    }
+
+    /// The tables that the runtime expects of the linker. The last two are filled in by `tables`.
+    pub(super) fn globals(&self) -> BTreeMap<String, Node> {
+        let spellings = self.spelled.iter().map(|(spelling, (package, symbol))| {
+            let home = match package {
+                Some(package) => package,
+                None if STANDARD.contains(symbol.as_str()) => "COMMON-LISP",
+                None => &self.main_package,
+            };
+            list([name(spelling), text(symbol), text(home)])
+        });
+        BTreeMap::from([
+            ("Package'Main".to_owned(), text(&self.main_package)),
+            (
+                "Symbol'Spellings".to_owned(),
+                call("Hold", [list(spellings)]),
+            ),
+            (STANDARD_NAMES.to_owned(), list([])),
+            (CONSTANT_COUNT.to_owned(), number(0)),
+        ])
+    }
+
+    /// The values of the globals that are known only when everything has been linked.
+    pub(super) fn tables(&self, quoted: &BTreeSet<String>, constants: usize) -> [(&str, Node); 2] {
+        let interns = self.calls_any(INTERNING);
+        let is_needed = |it: &&&str| {
+            interns
+                || matches!(**it, "NIL" | "T")
+                || quoted.contains(**it)
+                || self.texts.contains(**it)
+        };
+        let names = STANDARD.iter().filter(is_needed).map(|it| text(it));
+        [
+            (STANDARD_NAMES, list(names)),
+            (CONSTANT_COUNT, number(constants)),
+        ]
+    }
+}
+
+const STANDARD_NAMES: &str = "Package'StandardNames";
+const CONSTANT_COUNT: &str = "Constant'Count";
+
+pub(super) fn is_standard_variable(variable: &str) -> bool {
+    name_of_plain(variable).is_some_and(|it| it.starts_with('*') && STANDARD.contains(it.as_str()))
+}
+
+/// The symbols that this very node names, if it is a constant.
+pub(super) fn symbols_in(node: &Node) -> Vec<SymbolName> {
+    fn bare(datum: &Node, found: &mut Vec<SymbolName>) {
+        found.extend(datum.as_name().and_then(name_of_plain).map(|it| (None, it)));
+        if let ("List" | ".", parts) = datum.parts() {
+            parts.iter().for_each(|it| bare(it, found));
+        }
+    }
+    let mut found = Vec::new();
+    match node.parts() {
+        ("Quote", [datum]) => bare(datum, &mut found),
+        ("Sym", [symbol, package @ ..]) => {
+            let package = package.first().and_then(Tree::as_text).map(str::to_owned);
+            found.extend(symbol.as_text().map(|it| (package, it.to_owned())));
+        }
+        _ => {}
+    }
+    found
+}
+
+/// The directives in a text, if it is taken as a control string.
+pub(super) fn directives(control: &str) -> Vec<char> {
+    let (mut found, mut characters) = (Vec::new(), control.chars());
+    while characters.any(|it| it == '~') {
+        while let Some(next) = characters.next() {
+            match next.to_ascii_uppercase() {
+                '\'' => drop(characters.next()),
+                '0'..='9' | ',' | ':' | '@' | '#' | 'V' | '+' | '-' => {}
+                directive => {
+                    found.push(directive);
+                    break;
+                }
+            }
+        }
+    }
+    found
+}
+
+/// The function, without the handlers of directives that no control string has.
+pub(super) fn specialised(function: &Function, facts: &BTreeSet<Fact>) -> Function {
+    fn prune(node: &mut Node, facts: &BTreeSet<Fact>) {
+        node.operands_mut()
+            .iter_mut()
+            .for_each(|it| prune(it, facts));
+        let is_used = |entry: &&Node| {
+            let characters = entry
+                .operands()
+                .first()
+                .and_then(Tree::as_text)
+                .unwrap_or("\n");
+            characters
+                .chars()
+                .any(|it| facts.contains(&Fact::Directive(it)))
+        };
+        if let ("list", entries) = node.parts() {
+            *node = call("list", entries.iter().filter(is_used).cloned());
+        }
+    }
+    let mut function = function.clone();
+    if function.name == "Format'MakeHandlers" {
+        prune(&mut function.body, facts);
+    }
+    function
+}
+
+impl Lowering<'_, '_> {
+    /// The code for a constant, or for another form that only Lisp has.
+    pub(super) fn constant(&mut self, node: &Node) -> Option<Node> {
+        self.linker
+            .quoted
+            .extend(symbols_in(node).into_iter().map(|(_, it)| it));
+        if let Some(contents) = node.as_text() {
+            let literal = self.literal(contents);
+            return Some(if self.style == Style::Program {
+                self.once(literal)
+            } else {
+                literal
+            });
+        }
+        Some(match node.parts() {
+            ("Quote", [datum]) => {
+                let datum = self.datum(datum);
+                self.once(datum)
+            }
+            ("Sym" | "Uninterned", [symbol, ..]) if symbol.as_text().is_some() => {
+                let datum = self.datum(node);
+                self.once(datum)
+            }
+            ("Key", [key]) => {
+                let symbol = key
+                    .as_text()
+                    .map(str::to_owned)
+                    .or_else(|| name_of_plain(key.as_name()?))?;
+                let global = format!("Keyword'{}", local_name(&symbol));
+                let value = call("Symbol'Intern", [text(&symbol), name("Package'Keyword")]);
+                self.linker.made.insert(global.clone(), value);
+                self.variable(&global)
+            }
+            ("Char", [written]) => match character_denoted(written.as_text()?)? {
+                plain @ ' '..='~' if self.style == Style::Program => {
+                    self.call("Char", vec![text(&plain.to_string())])
+                }
+                other => self.call("Char'Make", vec![number(u32::from(other))]),
+            },
+            ("defmacro", [header, ..]) => {
+                let expander = self.value(&call("Expander", node.operands().to_vec()));
+                self.call("Lisp'SetMacro", vec![held(header.head()), expander])
+            }
+            ("Expander", [header, captured @ .., body]) => {
+                let form = name("Macro'form");
+                let operands = call("cdr", [form.clone()]);
+                let body =
+                    parameters::destructured(header.operands(), operands, Some(form.clone()), body);
+                let rest: Vec<Node> = captured.iter().cloned().chain([body]).collect();
+                self.closure(&[form, name("Environment")], &rest)
+            }
+            ("DeclareSpecial", _) | ("defvar", [_]) => name("t"),
+            _ => return None,
+        })
+    }
+
+    pub(super) fn arguments(&mut self, head: &str, operands: &[Node]) -> Vec<Node> {
+        let only_reads = ONLY_READING.split_whitespace().any(|it| it == head);
+        let each = operands.iter().map(|operand| match operand.as_text() {
+            Some(contents) if only_reads => self.literal(contents).in_place_of(operand),
+            _ => self.value(operand),
+        });
+        each.collect()
+    }
+
+    fn literal(&mut self, contents: &str) -> Node {
+        let facts = directives(contents).into_iter().map(Fact::Directive);
+        self.needs.extend(facts.map(Need::Fact));
+        text(contents)
+    }
+
+    fn once(&mut self, datum: Node) -> Node {
+        self.linker.constants += 1;
+        self.call("Quote", vec![number(self.linker.constants), datum])
+    }
+
+    fn datum(&mut self, datum: &Node) -> Node {
+        self.linker
+            .quoted
+            .extend(symbols_in(datum).into_iter().map(|(_, it)| it));
+        let lowered = match datum.parts() {
+            ("", _) => datum
+                .as_text()
+                .map_or_else(|| datum.clone(), |it| self.literal(it)),
+            (head @ ("List" | "."), parts) => call(head, parts.iter().map(|it| self.datum(it))),
+            ("Uninterned", [symbol]) => self.call("makeSymbol", vec![symbol.clone()]),
+            (head @ ("Sym" | "Uninterned"), parts) => self.call(head, parts.to_vec()),
+            _ => self.value(datum),
+        };
+        lowered.in_place_of(datum)
+    }
+
+    /// The statements that let symbols lead to the functions and variables that they name.
+    pub(super) fn registrations(&mut self) -> Vec<Node> {
+        let (symbols, mut code) = (self.linker.symbols, Vec::new());
+        let library = self.linker.library;
+        // The library calls these through their symbols.
+        let macro_hook = self
+            .linker
+            .facts
+            .contains(&Fact::Linked("macroexpand'1".to_owned()));
+        if macro_hook {
+            let hook = call("Fn", [name("funcall")]);
+            code.push(call(":=", [name("'macroexpandHook'"), hook]));
+        }
+        for (spelling, (package, symbol)) in &symbols.spelled {
+            let is_standard = package.is_none() && STANDARD.contains(symbol.as_str());
+            self.linker.quoted.insert(symbol.clone());
+            if library.globals.contains_key(spelling)
+                && symbols.calls_any("symbolValue boundp eval")
+            {
+                code.push(name(spelling));
+            }
+            for function in [spelling.clone(), format!("Setf'{spelling}")] {
+                let definitions = self.linker.definitions(&function);
+                let is_wanted = function == *spelling || symbols.called.contains("fdefinition");
+                if is_wanted && definitions.iter().any(|it| !it.is_form) {
+                    let value = call("Fn", [name(&function)]);
+                    code.push(call("Function'Define", [held(&function), value]));
+                } else if function == *spelling
+                    && (symbols.macros.contains(spelling) || (is_standard && is_operator(symbol)))
+                {
+                    code.push(call("Function'Absent", [held(spelling)]));
+                }
+            }
+        }
+        code.iter().map(|it| self.statement(it)).collect()
+    }
+}
+
+/// Whether a standard symbol that the portable library does not define names a function or macro.
+pub(super) fn is_operator(symbol: &str) -> bool {
+    let families = [
+        "DEF",
+        "WITH-",
+        "DO",
+        "MULTIPLE-VALUE-",
+        "HANDLER-",
+        "RESTART-",
+        "PROG",
+        "PPRINT-",
+    ];
+    let others = "AND ASSERT BLOCK CASE CATCH CCASE CHECK-TYPE COND CTYPECASE DECF DECLAIM \
+        DESTRUCTURING-BIND ECASE ETYPECASE EVAL-WHEN FLET FLOAT FORMATTER FUNCTION GO IF \
+        IGNORE-ERRORS IN-PACKAGE INCF INTEGER-DECODE-FLOAT LABELS LAMBDA LET LET* LOCALLY LOOP \
+        MACROLET NAME-CHAR NTH-VALUE OR POP PSETF PSETQ PUSH PUSHNEW QUOTE REMF RETURN RETURN-FROM \
+        ROTATEF SETF SETQ SHIFTF STEP SXHASH SYMBOL-MACROLET TAGBODY THE THROW TIME TRACE TYPECASE \
+        UNLESS UNWIND-PROTECT WHEN";
+    let is_type = matches!(symbol, "PROGRAM-ERROR") || symbol.starts_with("DOUBLE-");
+    (families.iter().any(|it| symbol.starts_with(it)) && !is_type)
+        || others.split_whitespace().any(|it| it == symbol)
+}
