@@ -62,7 +62,11 @@ impl Disk {
 impl Files for Disk {
     fn read(&self, path: &Path) -> Result<Source, String> {
         self.used.borrow_mut().push(path.to_owned());
-        files::read_source(path)
+        let source = files::read_source(path)?;
+        if let Some(doubt) = source.encoding_doubt() {
+            report::diagnostic(&doubt, &source);
+        }
+        Ok(source)
     }
 
     fn exists(&self, path: &Path) -> bool {

@@ -37,6 +37,9 @@ pub(crate) fn doctest(options: &Options) -> Result<(), Status> {
         (passed, skipped) = (passed + report.passed, skipped + report.skipped);
         failures.extend(report.failures);
     }
+    if passed + skipped + failures.len() == 0 {
+        report::note("no example was found: in a .txt book they follow `*EG`, `*E.G.` or `*TEST`");
+    }
     let (mended, failed): (Vec<_>, Vec<_>) = failures
         .iter()
         .partition(|failure| options.update && !failure.mending.is_empty());

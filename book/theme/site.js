@@ -110,11 +110,12 @@
 
   function result(item, word) {
     const at = item.foldedText.indexOf(word);
-    const [start, end] = [Math.max(0, at - 50), at + word.length];
-    const extract = at < 0
-      ? [item.text.slice(0, 140)]
-      : [start ? "…" : "", item.text.slice(start, at), element("mark", {}, item.text.slice(at, end)),
-        item.text.slice(end, end + 90)];
+    const [start, end] = at < 0 ? [0, 0] : [at, at + word.length];
+    // A word that the extract would cut is left out.
+    let [before, after] = [item.text.slice(Math.max(0, start - 50), start), item.text.slice(end, end + 100)];
+    if (start > 50) before = before.replace(/^(\S{0,20} )?/, "…");
+    if (end + 100 < item.text.length) after = after.replace(/( \S{0,20})?$/, "…");
+    const extract = [before, element("mark", {}, item.text.slice(start, end)), after];
     return element("a", { href: root.dataset.root + item.address },
       element("b", {}, item.title), element("small", {}, item.context), element("span", {}, ...extract));
   }

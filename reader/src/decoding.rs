@@ -85,6 +85,10 @@ impl Storage {
         self.bytes(&(edited + &self.restore_line_ends(&text[start..], start)))
     }
 
+    pub(crate) fn is_guessed(&self) -> bool {
+        matches!(self.encoding, Encoding::Windows1252)
+    }
+
     pub(crate) fn with_returns(&self, text: &str) -> Option<String> {
         let is_pair = |(_, end): &(u32, LineEnd)| matches!(end, LineEnd::ReturnAndFeed);
         let has_pairs = self.line_ends.iter().any(is_pair);

@@ -116,6 +116,22 @@ impl Source {
         }
     }
 
+    /// A warning, if the file was taken for Windows-1252 and does not read like it.
+    pub fn encoding_doubt(&self) -> Option<Diagnostic> {
+        if !self.storage.is_guessed() {
+            return None;
+        }
+        // Western words have few such characters in a row, and misread UTF-8 has these two.
+        let mut run = 0;
+        let (at, _) = self.text.char_indices().find(|&(_, character)| {
+            run = if character.is_ascii() { 0 } else { run + 1 };
+            run > 3 || matches!(character, 'Â' | 'Ã')
+        })?;
+        let message = "this file is not UTF-8, and is read as Windows-1252";
+        let doubt = Diagnostic::warning(Span::new(at as u32, at as u32), message);
+        Some(doubt.with_hint("if this text looks wrong, save the file as UTF-8"))
+    }
+
     pub fn name(&self) -> &str {
         &self.name
     }

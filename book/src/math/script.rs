@@ -1,6 +1,6 @@
 //! Writes a script expression as a mathematician would, in TeX.
 
-use transcas_grammars::script::{Expr, ExprKind};
+use transcas_grammars::script::{Expr, ExprKind, is_sign};
 
 const GREEK: &str = "alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa \
     lambda mu nu xi pi varpi rho varrho sigma varsigma tau upsilon phi varphi chi psi omega \
@@ -67,7 +67,7 @@ impl Piece {
 /// Only tall contents get brackets that grow, since TeX cannot break a line inside those.
 fn fenced(open: &str, inside: &str, close: &str) -> String {
     let tall = [
-        "\\frac", "\\sum", "\\prod", "\\int", "\\binom", "\\begin", "\\left",
+        "frac{", "\\sum", "\\prod", "\\int", "\\binom", "\\begin", "\\left",
     ];
     match tall.iter().any(|command| inside.contains(command)) {
         true => format!("\\left{open} {inside}\\right{close} "),
@@ -161,7 +161,7 @@ fn operation(head: &str, arguments: &[Expr]) -> Option<(String, Grip)> {
         ("!" | "!!", [only]) => (operand(only, Grip::Index) + head, Grip::Power),
         ("*", [left, right]) => product(left, right),
         ("/", [above, below]) => (
-            format!("\\frac{{{}}}{{{}}}", to_tex(above), to_tex(below)),
+            format!("\\frac{{{}}}{{{}}}", to_tex(above), denominator(below)),
             Grip::Fraction,
         ),
         ("^", [base, power]) => (
@@ -182,13 +182,27 @@ fn operation(head: &str, arguments: &[Expr]) -> Option<(String, Grip)> {
             let called = subscripted(base, &name(index).0);
             (called + &fenced("(", &listed(arguments), ")"), Grip::Index)
         }
-        ("Nth" | "_", [base, index]) => (subscripted(base, &script(index)), Grip::Index),
+        ("Nth" | "_", [base, index]) => {
+            let (mut base, mut indices) = (base, script(index));
+            while let ExprKind::Call(head, inner) = &base.kind
+                && let ("Nth", [inner, index]) = (head.as_str(), &inner[..])
+            {
+                (base, indices) = (inner, format!("{},{indices}", script(index)));
+            }
+            (subscripted(base, &indices), Grip::Index)
+        }
         ("Mod" | "%", [left, right]) => {
             let (left, right) = (operand(left, Grip::Product), operand(right, Grip::Fraction));
             (format!("{left}\\bmod {right}"), Grip::Sum)
         }
         (_, [left, right]) => {
-            let (sign, grip) = infix(head).filter(|_| left.span.start < right.span.start)?;
+            let (sign, grip) = match infix(head) {
+                Some((sign, grip)) => (sign.to_owned(), grip),
+                None if head.starts_with(is_sign) => {
+                    (format!("\\mathbin{}", text(head)), Grip::Sum)
+                }
+                None => return None,
+            };
             let tighter = match grip {
                 Grip::Sum => Grip::Operator,
                 Grip::Product => Grip::Fraction,
@@ -231,6 +245,18 @@ fn product(left: &Expr, right: &Expr) -> (String, Grip) {
         " "
     };
     (format!("{left}{sign}{right}"), grip)
+}
+
+/// The steps of a continued fraction keep their size.
+fn denominator(below: &Expr) -> String {
+    if let ExprKind::Call(sign, terms) = &below.kind
+        && let ("+" | "-", [whole, step]) = (sign.as_str(), &terms[..])
+        && matches!(&step.kind, ExprKind::Call(head, _) if head == "/")
+    {
+        let step = to_tex(step).replacen("\\frac", "\\dfrac", 1);
+        return format!("{} {sign} {step}", operand(whole, Grip::Sum));
+    }
+    to_tex(below)
 }
 
 /// An exponent or index, where a built-up fraction would be too small to read.

@@ -40,7 +40,14 @@ pub(super) fn to_mathml(tex: &str, displayed: bool) -> Result<String, String> {
     let mut mathml = String::new();
     let events = events.into_iter().map(Ok::<_, std::fmt::Error>);
     push_mathml(&mut mathml, events, settings).map_err(|fault| fault.to_string())?;
-    // The converter leaves these signs bare.
+    if mathml.contains('\\') {
+        // The converter does not undo escapes in text.
+        for sign in ["%", "_", "&", "#", "$", "{", "}", " "] {
+            mathml = mathml.replace(&format!("\\{sign}"), sign);
+        }
+    }
+    // Browsers space a bar as a relation, and the converter leaves the other signs bare.
+    mathml = mathml.replace("\"false\">|<", "\"false\" lspace=\"0\" rspace=\"0\">|<");
     Ok(mathml
         .replace("><</", ">&lt;</")
         .replace(">></", ">&gt;</")
@@ -65,9 +72,11 @@ fn check_groups(tex: &str) -> Result<(), String> {
     }
 }
 
-/// Drops comments and blank lines. A `%` on the last line can only mean a percent sign.
-pub(super) fn without_comments(tex: &str) -> String {
-    let mut kept = String::new();
+/// Drops comments and line ends, and lifts `$...$` out of the text that it stands in.
+///
+/// A `%` on the last line can only mean a percent sign.
+pub(super) fn tidied(tex: &str) -> String {
+    let (mut kept, mut in_text) = (String::new(), true);
     for line in tex.split_inclusive('\n') {
         let mut escaped = false;
         for character in line.chars() {
@@ -75,6 +84,10 @@ pub(super) fn without_comments(tex: &str) -> String {
                 '%' if !escaped && line.ends_with('\n') => break,
                 '%' if !escaped => kept += "\\%",
                 '\n' => kept.push(' '),
+                '$' if !escaped => {
+                    in_text = !in_text;
+                    kept += if in_text { "\\text{" } else { "}" };
+                }
                 _ => kept.push(character),
             }
             escaped = character == '\\' && !escaped;
@@ -114,12 +127,24 @@ pub(crate) fn for_latex(tex: &str) -> Result<String, String> {
                 let letters = after.bytes().take_while(u8::is_ascii_alphabetic).count();
                 (token, after) = rest.split_at(rest.ceil_char_boundary(1 + letters.max(1)));
                 check_command(&token[1..], after, in_text.is_some())?;
+                if token == "\\middle" && !safe.contains("\\left") {
+                    return Err(token.to_owned());
+                }
                 if token.starts_with("\\text") && token != "\\textstyle" || token == "\\mbox" {
+                    if !after.trim_start().starts_with('{') {
+                        return Err(token.to_owned());
+                    }
                     in_text = in_text.or(Some(0));
                 }
             }
             '^' if after.starts_with('^') => return Err("^^".to_owned()),
             '#' | '$' => safe.push('\\'),
+            // After an exponent, a prime would be a second one.
+            '\'' if safe.ends_with('}') && safe.contains('^')
+                || safe.chars().nth_back(1) == Some('^') =>
+            {
+                safe += "{}"
+            }
             '_' | '&' if in_text.is_some() => safe.push('\\'),
             '^' if in_text.is_some() => token = "\\^{}",
             '{' => in_text = in_text.map(|depth| depth + 1),

@@ -91,9 +91,9 @@ fn prose_mark(line: &str, whole_line: usize) -> Option<usize> {
     if rest.starts_with(" %def ") {
         return Some(whole_line);
     }
-    rest.bytes()
+    rest.chars()
         .next()
-        .is_none_or(|byte| byte.is_ascii_whitespace())
+        .is_none_or(char::is_whitespace)
         .then_some(1)
 }
 

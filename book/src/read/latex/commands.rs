@@ -47,7 +47,7 @@ pub(super) fn symbol(name: &str) -> Option<&str> {
         "%" | "&" | "#" | "_" | "$" | "{" | "}" | "TeX" | "LaTeX" => name,
         " " | "\n" | ";" | "quad" | "qquad" => " ",
         "," => "\u{202f}",
-        "and" => ", ",
+        "and" => "and ",
         "ldots" | "dots" => "…",
         "textbackslash" => "\\",
         "textasciitilde" => "~",
