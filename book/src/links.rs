@@ -78,7 +78,10 @@ impl<'a> Shelf<'a> {
                     section += 1;
                     self.numbered.insert((name, number, section), here);
                 }
-                self.anchors.entry(&heading.id).or_default().push(here);
+                // In LaTeX, only a `\label` names a place.
+                if self.books[book].format != Format::Pamphlet {
+                    self.anchors.entry(&heading.id).or_default().push(here);
+                }
                 ids.push(here);
             }
             Node::Block(Block::Entry(entry)) => {
