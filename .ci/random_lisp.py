@@ -1,7 +1,9 @@
 #!/usr/bin/env python3
 """Checks that random Lisp programs print the same translated as they do under SBCL.
 
-usage: random_lisp.py BINARY [FIRST_SEED [COUNT]]
+usage: random_lisp.py [--stock] BINARY [FIRST_SEED [COUNT]]
+
+With --stock, the standalone translation runs on the installed `yacas`.
 
 The programs are dense in what a translator can get wrong: order of evaluation, shadowing, closures
 over assigned variables, special bindings, exits from any position, and multiple values. Every
@@ -268,14 +270,15 @@ def output_of(command: list[str]) -> str:
     return result.stdout + (f"\nexit {result.returncode}: {result.stderr[-600:]}" if result.returncode else "")
 
 
-def difference(binary: str, seed: int) -> str:
+def difference(binary: str, stock: bool, seed: int) -> str:
     """What differs for one seed, or nothing."""
     with tempfile.TemporaryDirectory() as folder:
         source, translation = Path(folder, "random.lisp"), Path(folder, "random.ys")
         source.write_text(Generator(seed).program())
         expected = output_of([*SBCL, str(source)]).splitlines()
-        actual = output_of([binary, "translate", str(source), "-o", str(translation)])
-        actual = (actual + output_of([binary, "run", str(translation)])).splitlines()
+        actual = output_of([binary, "translate", str(source), "-o", str(translation), *["--standalone"] * stock])
+        runner = ["yacas", "-pc"] if stock else [binary, "run"]
+        actual = (actual + output_of([*runner, str(translation)])).splitlines()
     if len(expected) == FUNCTIONS_PER_PROGRAM and actual == expected:
         return ""
     pairs = zip(expected + [""], actual + [""])
@@ -284,10 +287,11 @@ def difference(binary: str, seed: int) -> str:
 
 
 def main() -> None:
-    binary = sys.argv[1]
-    first, count = (int(word) for word in [*sys.argv[2:], *["1", "100"][len(sys.argv) - 2:]])
+    stock = "--stock" in sys.argv
+    binary, *numbers = (word for word in sys.argv[1:] if word != "--stock")
+    first, count = (int(word) for word in [*numbers, *["1", "100"][len(numbers):]])
     with ThreadPoolExecutor(2) as pool:
-        results = list(pool.map(lambda seed: difference(binary, seed), range(first, first + count)))
+        results = list(pool.map(lambda seed: difference(binary, stock, seed), range(first, first + count)))
     failures = [text for text in results if text]
     print(*failures, f"{count - len(failures)} passed, {len(failures)} failed", sep="\n")
     sys.exit(bool(failures))

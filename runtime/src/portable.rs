@@ -20,6 +20,7 @@ const LISP: Files = files![
     "lisp/hash-tables.ys",
     "lisp/symbols.ys",
     "lisp/texts.ys",
+    "lisp/thrift.ys",
 ];
 
 const LISP_TWINS: Files = &[("lisp/twins.ys", include_str!("../lisp/twins.ys"))];

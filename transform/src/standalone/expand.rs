@@ -217,7 +217,7 @@ impl Macro {
             NodeKind::Name(spelling) if position(&self.private, template).is_some() => {
                 name(&format!("Private'{serial}'{spelling}"))
             }
-            NodeKind::Call(head, _) if head == "Quote" => Node::new(template.kind.clone()),
+
             NodeKind::Call(head, parts) => call(
                 head,
                 parts.iter().map(|it| self.filled(it, operands, serial)),
@@ -236,7 +236,7 @@ fn unwrapped(node: &Node) -> Node {
 }
 
 fn is_plain(node: &Node) -> bool {
-    matches!(node.head(), "" | "Key" | "Char")
+    matches!(node.head(), "" | "Key" | "Char" | "Quote" | "Sym")
 }
 
 /// Notes every name that the node may assign, and some more.

@@ -21,6 +21,8 @@ pub(super) enum Fact {
     Kind(String),
     /// A function or global of this name is in the file.
     Linked(String),
+    /// A global is assigned or bound.
+    Changed(String),
     /// A control string of `format` may have this directive.
     Directive(char),
 }
@@ -34,6 +36,8 @@ pub(super) enum Need {
     Variadic(String),
     /// A function as a closure.
     Value(String),
+    /// The keyword of this name.
+    Keyword(String),
     /// The statements of a file that are no definitions.
     Effects(&'static str),
     Fact(Fact),
@@ -171,8 +175,13 @@ impl<'a> Linker<'a> {
         match test.parts() {
             ("", _) => (test.as_name()? == "False").then_some(false),
             ("Linked", [subject]) => has(Fact::Linked, subject),
-            ("Record'HasKind", [x, kind]) if x.as_name().is_some() && kind.head() == "Hold" => {
+            ("Record'HasKind", [x, kind]) if is_simple(x) && kind.head() == "Hold" => {
                 (!has(Fact::Kind, kind.operands().first()?)?).then_some(false)
+            }
+            (test @ ("null" | "IsTrue"), [subject]) => {
+                let (value, _) = self.library.globals.get(subject.as_name()?)?;
+                let is_nil = value.as_name() == Some("nil") && !has(Fact::Changed, subject)?;
+                is_nil.then_some(test == "null")
             }
             ("Not", [inner]) => Some(!self.truth_of(inner)?),
             ("And", [a, b]) => {
@@ -189,7 +198,7 @@ impl<'a> Linker<'a> {
                     self.truth_of(b)
                 }
             }
-            (head, operands) if operands.iter().all(|it| it.as_name().is_some()) => {
+            (head, operands) if operands.iter().all(is_simple) => {
                 match self.library.functions.get(head)?.as_slice() {
                     [only] if !only.is_form => self.truth_of(&only.body),
                     _ => None,
@@ -226,6 +235,10 @@ impl Lowering<'_, '_> {
                 let closure = self.closure_of(function);
                 let named = self.call("WithName", vec![held(function), closure]);
                 vec![on_first_use(&value_name(function), named)]
+            }
+            Need::Keyword(symbol) => {
+                let keyword = self.call("Keyword", vec![text(symbol)]);
+                vec![assign(name(&lisp::keyword_name(symbol)), keyword)]
             }
             Need::Effects(file) => {
                 let effects = self.linker.library.effects.get(file).into_iter().flatten();
@@ -305,6 +318,11 @@ impl Lowering<'_, '_> {
             false => closure,
         }
     }
+}
+
+/// Whether leaving the expression out changes nothing.
+fn is_simple(node: &Node) -> bool {
+    matches!(node.head(), "" | "Nth") && node.operands().iter().all(is_simple)
 }
 
 /// A global that has no value evaluates to its own name.

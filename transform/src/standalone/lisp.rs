@@ -19,9 +19,12 @@ use super::syntax::{Tree, call, held, list, name, number, text};
 static STANDARD: LazyLock<BTreeSet<&str>> = LazyLock::new(|| standard_names().collect());
 
 const EXPANDING: &str = "macroexpand macroexpand'1 macroFunction getSetfExpansion";
-const INTERNING: &str = "intern findSymbol gentemp Package'Symbols Package'External";
+const INTERNING: &str =
+    "intern findSymbol gentemp Package'Accessible Package'AllSymbols Package'External";
 const REDEFINING: &str =
     "Setf'symbolFunction Setf'fdefinition fmakunbound fboundp compile Setf'macroFunction";
+/// The standard's functions that only our own engine has.
+const WITHOUT_TWIN: [&str; 4] = ["float", "integerDecodeFloat", "nameChar", "sxhash"];
 /// Functions that neither keep nor give back a string, so that it needs no identity.
 const ONLY_READING: &str = "format error warn cerror signal concatenate equal equalp string'eq \
     stringEqual intern findSymbol makeSymbol gensym length DefinePackage InPackage Uses Exports \
@@ -89,6 +92,11 @@ impl Symbols {
     fn note(&mut self, node: &Node) {
         self.texts.extend(node.as_text().map(str::to_owned));
         self.quoted.extend(symbols_in(node));
+        if let Some(control) = node.as_text().filter(|it| directives(it).contains(&'/')) {
+            // The directive `~/name/` calls a function.
+            self.quoted
+                .extend(control.split('/').map(|it| (None, it.to_uppercase())));
+        }
         let (head, operands) = node.parts();
         self.called.insert(head.to_owned());
         match (head, operands) {
@@ -120,6 +128,10 @@ impl Symbols {
 
     /// Settles which of the program's definitions symbols can lead to, or change.
     pub(super) fn resolve(&mut self, program: &mut Program) {
+        // A macro may quote its operands.
+        for part in program.parts() {
+            part.visit(&mut |it| self.quoted.extend(symbols_in(it)));
+        }
         let interns = self.calls_any(INTERNING);
         let own = program.fixed.keys().chain(&program.changing);
         for spelling in own.chain(&program.globals).chain(&self.macros) {
@@ -178,10 +190,21 @@ impl Symbols {
 
     pub(super) fn facts(&self) -> BTreeSet<Fact> {
         let all = ('\n'..='~').filter(|_| self.has_computed_control);
-        all.map(Fact::Directive).collect()
+        let mut quoted = self.quoted.iter().map(|(_, symbol)| symbol.as_str());
+        let has_code = self.calls_any(INTERNING)
+            || self.calls_any(EXPANDING)
+            || quoted.any(|it| {
+                STANDARD.contains(it) && is_operator(it) && !matches!(it, "QUOTE" | "FUNCTION")
+            });
+        let layouts = has_code.then(|| Fact::Linked("Layout'ForCode".to_owned()));
+        let changed = self.spelled.keys().cloned().map(Fact::Changed);
+        all.map(Fact::Directive)
+            .chain(layouts)
+            .chain(changed)
+            .collect()
     }
 
-    /// The tables that the runtime expects of the linker. The last two are filled in by `tables`.
+    /// The globals that the runtime expects of the linker. The last two are filled in by `tables`.
     pub(super) fn globals(&self) -> BTreeMap<String, Node> {
         let spellings = self.spelled.iter().map(|(spelling, (package, symbol))| {
             let home = match package {
@@ -221,6 +244,17 @@ impl Symbols {
 
 const STANDARD_NAMES: &str = "Package'StandardNames";
 const CONSTANT_COUNT: &str = "Constant'Count";
+
+fn key_name(key: &Node) -> Option<String> {
+    key.as_text()
+        .map(str::to_owned)
+        .or_else(|| name_of_plain(key.as_name()?))
+}
+
+/// The global that holds a keyword.
+pub(super) fn keyword_name(symbol: &str) -> String {
+    format!("Keyword'{}", local_name(symbol))
+}
 
 pub(super) fn is_standard_variable(variable: &str) -> bool {
     name_of_plain(variable).is_some_and(|it| it.starts_with('*') && STANDARD.contains(it.as_str()))
@@ -315,14 +349,10 @@ impl Lowering<'_, '_> {
                 self.once(datum)
             }
             ("Key", [key]) => {
-                let symbol = key
-                    .as_text()
-                    .map(str::to_owned)
-                    .or_else(|| name_of_plain(key.as_name()?))?;
-                let global = format!("Keyword'{}", local_name(&symbol));
-                let value = call("Symbol'Intern", [text(&symbol), name("Package'Keyword")]);
-                self.linker.made.insert(global.clone(), value);
-                self.variable(&global)
+                let symbol = key_name(key)?;
+                let global = keyword_name(&symbol);
+                self.needs.insert(Need::Keyword(symbol));
+                name(&global)
             }
             ("Char", [written]) => match character_denoted(written.as_text()?)? {
                 plain @ ' '..='~' if self.style == Style::Program => {
@@ -376,6 +406,7 @@ impl Lowering<'_, '_> {
                 .as_text()
                 .map_or_else(|| datum.clone(), |it| self.literal(it)),
             (head @ ("List" | "."), parts) => call(head, parts.iter().map(|it| self.datum(it))),
+            ("Key", [key]) => self.call("Keyword", vec![text(&key_name(key).unwrap_or_default())]),
             ("Uninterned", [symbol]) => self.call("makeSymbol", vec![symbol.clone()]),
             (head @ ("Sym" | "Uninterned"), parts) => self.call(head, parts.to_vec()),
             _ => self.value(datum),
@@ -407,7 +438,8 @@ impl Lowering<'_, '_> {
             for function in [spelling.clone(), format!("Setf'{spelling}")] {
                 let definitions = self.linker.definitions(&function);
                 let is_wanted = function == *spelling || symbols.called.contains("fdefinition");
-                if is_wanted && definitions.iter().any(|it| !it.is_form) {
+                let is_native = is_standard && WITHOUT_TWIN.contains(&function.as_str());
+                if is_native || is_wanted && definitions.iter().any(|it| !it.is_form) {
                     let value = call("Fn", [name(&function)]);
                     code.push(call("Function'Define", [held(&function), value]));
                 } else if function == *spelling
@@ -421,7 +453,7 @@ impl Lowering<'_, '_> {
     }
 }
 
-/// Whether a standard symbol that the portable library does not define names a function or macro.
+/// Whether a standard symbol names a macro or a special operator.
 pub(super) fn is_operator(symbol: &str) -> bool {
     let families = [
         "DEF",
@@ -434,10 +466,10 @@ pub(super) fn is_operator(symbol: &str) -> bool {
         "PPRINT-",
     ];
     let others = "AND ASSERT BLOCK CASE CATCH CCASE CHECK-TYPE COND CTYPECASE DECF DECLAIM \
-        DESTRUCTURING-BIND ECASE ETYPECASE EVAL-WHEN FLET FLOAT FORMATTER FUNCTION GO IF \
-        IGNORE-ERRORS IN-PACKAGE INCF INTEGER-DECODE-FLOAT LABELS LAMBDA LET LET* LOCALLY LOOP \
-        MACROLET NAME-CHAR NTH-VALUE OR POP PSETF PSETQ PUSH PUSHNEW QUOTE REMF RETURN RETURN-FROM \
-        ROTATEF SETF SETQ SHIFTF STEP SXHASH SYMBOL-MACROLET TAGBODY THE THROW TIME TRACE TYPECASE \
+        DESTRUCTURING-BIND ECASE ETYPECASE EVAL-WHEN FLET FORMATTER FUNCTION GO IF \
+        IGNORE-ERRORS IN-PACKAGE INCF LABELS LAMBDA LET LET* LOCALLY LOOP \
+        MACROLET NTH-VALUE OR POP PSETF PSETQ PUSH PUSHNEW QUOTE REMF RETURN RETURN-FROM \
+        ROTATEF SETF SETQ SHIFTF STEP SYMBOL-MACROLET TAGBODY THE THROW TIME TRACE TYPECASE \
         UNLESS UNWIND-PROTECT WHEN";
     let is_type = matches!(symbol, "PROGRAM-ERROR") || symbol.starts_with("DOUBLE-");
     (families.iter().any(|it| symbol.starts_with(it)) && !is_type)

@@ -182,6 +182,7 @@ impl<'a, 'b> Lowering<'a, 'b> {
     }
 
     fn assignment(&mut self, variable: &Node, value: &Node, is_used: bool) -> Node {
+        self.note_changed(variable);
         let operands = [variable.clone(), self.value(value)];
         match self.style {
             Style::Program => call(":=", operands),
@@ -190,7 +191,15 @@ impl<'a, 'b> Lowering<'a, 'b> {
         }
     }
 
-    pub(super) fn variable(&mut self, variable: &str) -> Node {
+    fn note_changed(&mut self, variable: &Node) {
+        let global = variable
+            .as_name()
+            .filter(|it| self.linker.library.globals.contains_key(*it));
+        self.needs
+            .extend(global.map(|it| Need::Fact(Fact::Changed(it.to_owned()))));
+    }
+
+    fn variable(&mut self, variable: &str) -> Node {
         match variable {
             "nil" if self.style == Style::Runtime => return name("False"),
             "t" if self.style == Style::Runtime => return name("True"),
@@ -237,6 +246,9 @@ impl<'a, 'b> Lowering<'a, 'b> {
                 kind.as_name()
                     .map(|it| Need::Fact(Fact::Kind(it.to_owned()))),
             );
+        }
+        if let ("Bind'Names", Some(names)) = (head, operands.first()) {
+            names.visit(&mut |it| self.note_changed(it));
         }
         let mut operands = self.arguments(head, &operands);
         if self.style == Style::Runtime

@@ -1,6 +1,7 @@
 //! Finds what a program does that cannot be exact on stock Yacas.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 
 use transcas_printer::{Node, NodeKind};
 use transcas_reader::{Diagnostic, Span};
@@ -13,12 +14,24 @@ use super::syntax::Tree;
 use crate::Translation;
 
 /// These reach what is not portable only with data or arguments that get a warning of their own.
-const GUARDED: &str = "coerce Arrays'Zero Stream'Write Stream'TopUp close finishOutput Format'Real \
-    abs random Print'Number Type'MakeBasic";
+const GUARDED: &str = "Arrays'Zero Stream'Write close finishOutput Format'Real \
+    abs random";
 
 /// Counts in this range may be depths. Smaller ones fit the stack, and larger ones would not fit
 /// that of the source's own system either.
-const DEPTHS: std::ops::RangeInclusive<u64> = 900..=200_000;
+const DEPTHS: RangeInclusive<u64> = 1500..=200_000;
+
+/// The same for functions that take more stack, since they recur within one of these forms.
+const COSTLY_DEPTHS: RangeInclusive<u64> = 500..=200_000;
+const COSTLY: [&str; 7] = [
+    "Fn",
+    "Block",
+    "WithLabels",
+    "catch",
+    "unwindProtect",
+    "DoList",
+    "DoTimes",
+];
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 enum Reason {
@@ -55,7 +68,7 @@ impl Reason {
                 "quote the data in the source",
             ),
             Reason::Files => (
-                "files cannot be used there",
+                "files and the keyboard cannot be used there",
                 "quote input, and print results",
             ),
             Reason::Clock => ("there is no clock", "time the whole run from outside"),
@@ -135,7 +148,7 @@ fn name_of(need: &Need) -> Option<&str> {
     match need {
         Need::Call(it, _) | Need::Global(it) | Need::Value(it) | Need::Variadic(it) => Some(it),
         Need::Lacking(it) => Some(it),
-        Need::Effects(_) | Need::Fact(_) => None,
+        Need::Keyword(_) | Need::Effects(_) | Need::Fact(_) => None,
     }
 }
 
@@ -185,6 +198,15 @@ struct Survey<'a> {
 }
 
 impl Survey<'_> {
+    fn is_keyboard(&self, stream: Option<&Node>) -> bool {
+        match stream.map_or(Some("nil"), Tree::as_name) {
+            Some("nil" | "'standardInput'") => {
+                !self.linker.program.globals.contains("'standardInput'")
+            }
+            other => matches!(other, Some("t" | "'terminalIo'" | "'queryIo'")),
+        }
+    }
+
     fn inspect(&self, node: &Node, found: &mut Vec<(Reason, String)>) {
         let evaluates = self.linker.symbols.calls_any("eval coerce compile");
         let mut note = |reason, word: &str| found.push((reason, word.to_owned()));
@@ -229,7 +251,8 @@ impl Survey<'_> {
             ("codeChar", [code]) if integer(code) > Some(127) => {
                 note(Reason::WideText, "CODE-CHAR")
             }
-            ("read" | "readLine" | "readChar" | "yOrNP" | "yesOrNoP", []) => {
+            ("yOrNP" | "yesOrNoP", _) => note(Reason::Files, ""),
+            ("readLine" | "readChar" | "listen", _) if self.is_keyboard(operands.first()) => {
                 note(Reason::Files, "")
             }
             ("Quote", [kind]) if kind.as_name() == Some("storageCondition") => {
@@ -318,24 +341,29 @@ fn deep_functions<'a>(linker: &Linker<'a>) -> BTreeSet<&'a str> {
     for action in actions {
         let names = reached(action);
         let code = || names.iter().map(|it| definitions[it]).chain([action]);
-        if code().any(has_large_count) {
-            deep.extend(names.intersection(&stepping));
-            deep.extend(code().any(recurs_locally).then_some(""));
+        let has_count = |depths| code().any(|it| has_count(it, depths));
+        deep.extend(names.intersection(&stepping).filter(|it| {
+            let mut is_costly = false;
+            definitions[**it].visit(&mut |node| is_costly |= COSTLY.contains(&node.head()));
+            has_count(if is_costly { &COSTLY_DEPTHS } else { &DEPTHS })
+        }));
+        if has_count(&COSTLY_DEPTHS) && code().any(recurs_locally) {
+            deep.insert("");
         }
     }
     deep
 }
 
 /// A number in a list of data, or as a factor or a modulus, is taken to be no count.
-fn has_large_count(code: &Node) -> bool {
+fn has_count(code: &Node, depths: &RangeInclusive<u64>) -> bool {
     match code.parts() {
         ("Quote" | "*" | "/" | "mod" | "rem" | "floor" | "truncate" | "gcd", _) => false,
         ("expt", [base, power]) => {
             let value = integer(base).zip(integer(power));
             let value = value.and_then(|(base, power)| base.checked_pow(power.try_into().ok()?));
-            value.is_some_and(|it| DEPTHS.contains(&it))
+            value.is_some_and(|it| depths.contains(&it))
         }
-        ("", _) => integer(code).is_some_and(|it| DEPTHS.contains(&it)),
-        (_, operands) => operands.iter().any(has_large_count),
+        ("", _) => integer(code).is_some_and(|it| depths.contains(&it)),
+        (_, operands) => operands.iter().any(|it| has_count(it, depths)),
     }
 }
