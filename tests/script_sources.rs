@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use transcas_grammars::script::{Expr, ExprKind, Fixity, Operators, Statements};
+use transcas_grammars::script::{Expr, ExprKind, Fixity, Operators, Statements, parse};
 use transcas_reader::Source;
 
 const FOLDERS: &[&str] = &["runtime", "script", "transform"];
@@ -50,6 +50,10 @@ fn no_operator_takes_an_if_as_its_operand() {
     let mut operators = Operators::standard();
     operators.declare(Fixity::Prefix, "@@", 0);
     operators.declare(Fixity::Prefix, "__", 0);
+    parse(
+        include_str!("../runtime/portable/operators.ys"),
+        &mut operators,
+    );
     let mut places = Vec::new();
     for source in script_files() {
         let (mut statements, mut offsets) = (Statements::new(source.clone()), Vec::new());

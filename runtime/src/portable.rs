@@ -11,6 +11,9 @@ macro_rules! files {
 
 type Files = &'static [(&'static str, &'static str)];
 
+/// Declares the operators that the files below, and the files made from them, use.
+pub const OPERATORS: &str = include_str!("../portable/operators.ys");
+
 /// What the runtimes of all languages share.
 const NEUTRAL: Files = files!["records.ys", "control.ys", "closures.ys", "numbers.ys",];
 

@@ -3,6 +3,7 @@
 //! What is reached depends on facts, such as which kinds of records are ever made, and the facts
 //! depend on what is reached. So linking starts from no facts, and repeats until it finds no more.
 
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
 use transcas_printer::Node;
@@ -125,11 +126,11 @@ impl<'a> Linker<'a> {
         linked.start = lowering.registrations();
         pending.extend(lowering.needs);
         while let Some(need) = pending.pop() {
-            if !linked.runtime.contains_key(&need) {
+            if let Entry::Vacant(entry) = linked.runtime.entry(need) {
                 let mut lowering = Lowering::new(self, Style::Runtime);
-                let code = lowering.supply(&need);
+                let code = lowering.supply(entry.key());
                 pending.extend(lowering.needs.iter().cloned());
-                linked.runtime.insert(need, (code, lowering.needs));
+                entry.insert((code, lowering.needs));
             }
         }
         linked.constants = self.constants;

@@ -19,8 +19,8 @@ use super::syntax::{Tree, call, held, list, name, number, text};
 static STANDARD: LazyLock<BTreeSet<&str>> = LazyLock::new(|| standard_names().collect());
 
 const EXPANDING: &str = "macroexpand macroexpand'1 macroFunction getSetfExpansion";
-const INTERNING: &str =
-    "intern findSymbol gentemp Package'Accessible Package'AllSymbols Package'External";
+const INTERNING: &str = "intern findSymbol gentemp Package'Accessible Package'AllSymbols \
+    Package'Present Package'External aproposList apropos";
 const REDEFINING: &str =
     "Setf'symbolFunction Setf'fdefinition fmakunbound fboundp compile Setf'macroFunction";
 /// The standard's functions that only our own engine has.

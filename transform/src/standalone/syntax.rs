@@ -6,15 +6,9 @@ use transcas_grammars::script::{self, Expr, ExprKind, Operators, Statements};
 use transcas_printer::{Comment, Node, NodeKind};
 use transcas_reader::Source;
 
-/// Declares the exact operators, each with the precedence of the one that it stands for.
-pub(super) const DECLARATIONS: &str = r#"Infix("+!", 70); Infix("-!", 70); Prefix("-!", 50);
-Infix("*!", 40); Infix("/!", 30); Infix("=!", 90); Infix("<>!", 90);
-Infix("<!", 90); Infix(">!", 90); Infix("<=!", 90); Infix(">=!", 90);
-"#;
-
 pub(super) fn operators() -> Operators {
     let mut operators = Operators::standard();
-    script::parse(DECLARATIONS, &mut operators);
+    script::parse(transcas_runtime::portable::OPERATORS, &mut operators);
     operators
 }
 
