@@ -12,13 +12,19 @@ use crate::report::{self, Status};
 
 const STANDARD_INPUT: &str = "-";
 const LANGUAGE_HINT: &str =
-    "name it with `--lang`, or use one of the extensions .lisp .lsp .cl .ys .yts";
+    "name it with `--lang`, or use one of the extensions .lisp .lsp .cl .red .sl .ys .yts";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Language {
     /// Common Lisp
     #[value(aliases = ["common-lisp", "cl", "lsp"])]
     Lisp,
+    /// REDUCE's RLISP
+    #[value(aliases = ["reduce", "red"])]
+    Rlisp,
+    /// Standard Lisp
+    #[value(alias = "sl")]
+    StandardLisp,
     /// The script language
     #[value(aliases = ["yacas", "ys"])]
     Script,
@@ -28,6 +34,8 @@ impl Language {
     pub(crate) fn of(path: &Path) -> Option<Language> {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "lisp" | "lsp" | "cl" => Some(Language::Lisp),
+            "red" | "tst" => Some(Language::Rlisp),
+            "sl" => Some(Language::StandardLisp),
             "ys" | "yts" => Some(Language::Script),
             _ => None,
         }

@@ -7,6 +7,7 @@ mod files;
 mod pamphlet;
 mod parse;
 mod pdf;
+mod program;
 mod repl;
 mod report;
 mod run;

@@ -1,9 +1,11 @@
 //! `transcas parse`: checks syntax, and shows files as the reader sees them.
 
 use std::path::PathBuf;
+use std::rc::Rc;
 
 use serde_json::{Value, json};
 use transcas_grammars::lisp;
+use transcas_grammars::rlisp::{self, Dialect};
 use transcas_grammars::script::{self, Operators};
 use transcas_reader::{Diagnostic, Grammar, Node, Source, Tree};
 
@@ -44,34 +46,43 @@ pub(crate) fn parse(options: &Options) -> Result<(), Status> {
 fn parse_file(options: &Options, input: &Input) -> Result<(), Status> {
     let source = input.read()?;
     let text = source.text();
-    let (tree, grammar) = match input.language {
-        Language::Lisp => (lisp::parse(text).into_tree(), lisp::grammar()),
+    let with_faults = |tree: Tree| {
+        let faults = tree.diagnostics().cloned().collect();
+        (tree, faults)
+    };
+    let ((tree, faults), grammar): ((Tree, Vec<Diagnostic>), _) = match input.language {
+        Language::Lisp => (with_faults(lisp::parse(text).into_tree()), lisp::grammar()),
+        Language::Rlisp => (
+            rlisp::parse(text, Dialect::Rlisp, Rc::default()),
+            rlisp::grammar(),
+        ),
+        Language::StandardLisp => (
+            rlisp::parse(text, Dialect::StandardLisp, Rc::default()),
+            rlisp::grammar(),
+        ),
         Language::Script => (
-            script::parse(text, &mut Operators::standard()),
+            with_faults(script::parse(text, &mut Operators::standard())),
             script::grammar(),
         ),
     };
-    tree.diagnostics()
+    faults
+        .iter()
         .for_each(|fault| report::diagnostic(fault, &source));
     if options.echo {
         report::output(&source.encode(&tree.echo(text)))?;
     } else if options.tree {
         report::output(tree.outline(grammar, text).as_bytes())?;
     } else if options.json {
-        report::output(format!("{}\n", tree_json(grammar, &source, &tree)).as_bytes())?;
+        report::output(format!("{}\n", tree_json(grammar, &source, &tree, &faults)).as_bytes())?;
     }
-    tree.diagnostics()
-        .next()
-        .map_or(Ok(()), |_| Err(Status::FaultyInput))
+    faults.first().map_or(Ok(()), |_| Err(Status::FaultyInput))
 }
 
-fn tree_json(grammar: &Grammar, source: &Source, tree: &Tree) -> Value {
+fn tree_json(grammar: &Grammar, source: &Source, tree: &Tree, faults: &[Diagnostic]) -> Value {
     let forms = tree
         .forms()
         .map(|form| node_json(grammar, source.text(), form));
-    let diagnostics = tree
-        .diagnostics()
-        .map(|fault| diagnostic_json(source, fault));
+    let diagnostics = faults.iter().map(|fault| diagnostic_json(source, fault));
     let mut object = json!({ "file": source.name() });
     object["forms"] = forms.collect();
     object["diagnostics"] = diagnostics.collect();

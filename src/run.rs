@@ -4,52 +4,50 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use transcas_reader::{Diagnostic, Severity, Source};
+use transcas_runtime::lisp;
 use transcas_script::{Engine, Host, Outcome};
 use transcas_transform::Translation;
 
-use crate::files::{self, Input, Language};
+use crate::files::{self, Input};
+use crate::program::Program;
 use crate::report::{self, Status};
-use crate::translate;
+use crate::translate::Reading;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
     /// Scripts or sources; `-` is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// Afterwards, call this function of no arguments
-    #[arg(long, value_name = "NAME")]
-    entry: Option<String>,
-    /// The language, in place of what the extension says
-    #[arg(long, value_name = "L")]
-    lang: Option<Language>,
-    /// Translate sources with the rules in this file too; may be repeated
-    #[arg(long, value_name = "FILE")]
-    rules: Vec<PathBuf>,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 pub(crate) fn run(options: &Options) -> Result<(), Status> {
     let inputs = options
         .files
         .iter()
-        .map(|path| files::file_input(path, options.lang));
+        .map(|path| files::file_input(path, options.reading.lang));
     let inputs: Vec<Input> = inputs.collect::<Result<_, _>>()?;
-    let sources = inputs
-        .iter()
-        .map(|input| Ok((input.language, Rc::new(input.read()?))));
-    let sources: Vec<(Language, Rc<Source>)> = sources.collect::<Result<_, _>>()?;
+    let mut programs = Program::read(&inputs)?.into_iter().peekable();
+    let mut settings = options.reading.settings()?;
+    let mut last_entry = settings.entry.take();
     let mut engine = new_engine();
-    let mut groups = sources.chunk_by(|one, next| one.0 == next.0).peekable();
-    while let Some(group) = groups.next() {
-        let entry = options.entry.as_deref().filter(|_| groups.peek().is_none());
-        let sources: Vec<Rc<Source>> = group.iter().map(|(_, source)| source.clone()).collect();
-        let outcome = match group[0].0 {
-            Language::Script => run_scripts(&mut engine, sources, entry),
+    while let Some(program) = programs.next() {
+        settings.entry = last_entry.take_if(|_| programs.peek().is_none());
+        let entry = settings.entry.as_deref();
+        let outcome = match program {
+            Program::Script(sources) => run_scripts(&mut engine, sources, entry),
             // Only the running engine knows the packages and macros of earlier translations.
-            Language::Lisp if transcas_runtime::lisp::is_loaded(&mut engine) => {
+            Program::Lisp(sources)
+                if lisp::is_loaded(&mut engine) && !lisp::standard::is_loaded(&mut engine) =>
+            {
                 load_lisp(&mut engine, sources, entry)
             }
-            Language::Lisp => {
-                let translations = translate::translated(&sources, &options.rules, entry)?;
+            Program::Reduce(sources) if lisp::standard::is_loaded(&mut engine) => {
+                transcas_transform::load_reduce(&mut engine, &sources, &settings)
+            }
+            _ => {
+                let translations = program.translated(&settings)?;
                 report_holes(&translations);
                 translations
                     .iter()
@@ -93,6 +91,9 @@ fn load_lisp(
 /// A hole stops a run only if it is reached.
 fn report_holes(translations: &[Translation]) {
     for translation in translations {
+        if let Some(warning) = translation.unechoed_values() {
+            report::diagnostic(warning, translation.source());
+        }
         for hole in translation.holes() {
             let warning = Diagnostic {
                 severity: Severity::Warning,

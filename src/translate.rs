@@ -4,10 +4,10 @@ use std::path::{Component, Path, PathBuf};
 use std::rc::Rc;
 
 use serde_json::json;
-use transcas_reader::Source;
-use transcas_transform::Translation;
+use transcas_transform::{Options as Settings, Translation};
 
 use crate::files::{self, Input, Language};
+use crate::program::Program;
 use crate::report::{self, Status};
 
 #[derive(clap::Args)]
@@ -18,15 +18,8 @@ pub(crate) struct Options {
     /// The file to write; for several files or a folder, the folder
     #[arg(short, value_name = "OUT")]
     output: Option<PathBuf>,
-    /// The language, in place of what the extension says
-    #[arg(long, value_name = "L")]
-    lang: Option<Language>,
-    /// Add the rules in this file; may be repeated
-    #[arg(long, value_name = "FILE")]
-    rules: Vec<PathBuf>,
-    /// End the translation with a call of this function of no arguments
-    #[arg(long, value_name = "NAME")]
-    entry: Option<String>,
+    #[command(flatten)]
+    reading: Reading,
     /// Write one file that holds the runtime too, so that stock Yacas can run it
     #[arg(long)]
     standalone: bool,
@@ -38,15 +31,55 @@ pub(crate) struct Options {
     report: Option<PathBuf>,
 }
 
+/// The options that `translate` and `run` share.
+#[derive(clap::Args)]
+pub(crate) struct Reading {
+    /// The language, in place of what the extension says
+    #[arg(long, value_name = "L")]
+    pub(crate) lang: Option<Language>,
+    /// Translate with the rules in this file too; may be repeated
+    #[arg(long, value_name = "FILE")]
+    rules: Vec<PathBuf>,
+    /// End the program with a call of this function of no arguments
+    #[arg(long, value_name = "NAME")]
+    entry: Option<String>,
+    /// Print the value of each RLISP statement that ends in `;`, as REDUCE does
+    #[arg(long)]
+    print_results: bool,
+}
+
+impl Reading {
+    pub(crate) fn settings(&self) -> Result<Settings, Status> {
+        let mut settings = Settings::default();
+        settings.entry = self.entry.clone();
+        settings.prints_results = self.print_results;
+        for path in &self.rules {
+            settings.rules.push(Rc::new(
+                files::read_source(path).map_err(report::faulty_input)?,
+            ));
+        }
+        Ok(settings)
+    }
+}
+
 pub(crate) fn translate(options: &Options) -> Result<(), Status> {
     let inputs = source_inputs(options)?;
     let destinations = destinations(options, &inputs)?;
-    let sources = inputs.iter().map(|input| input.read().map(Rc::new));
-    let sources: Vec<Rc<Source>> = sources.collect::<Result<_, _>>()?;
-    let translations = translated(&sources, &options.rules, options.entry.as_deref())?;
+    let [program] = &Program::read(&inputs)?[..] else {
+        return Err(report::wrong_call(
+            "these sources are in languages that cannot be one program",
+            "translate them apart, or choose one with `--lang`",
+        ));
+    };
+    let translations = program.translated(&options.reading.settings()?)?;
     for translation in &translations {
         let holes = translation.holes().map(|hole| &hole.diagnostic);
-        for diagnostic in translation.warnings().iter().chain(holes) {
+        for diagnostic in translation
+            .unechoed_values()
+            .into_iter()
+            .chain(translation.warnings())
+            .chain(holes)
+        {
             report::diagnostic(diagnostic, translation.source());
         }
     }
@@ -78,26 +111,8 @@ pub(crate) fn translate(options: &Options) -> Result<(), Status> {
     }
 }
 
-pub(crate) fn translated(
-    sources: &[Rc<Source>],
-    rules: &[PathBuf],
-    entry: Option<&str>,
-) -> Result<Vec<Translation>, Status> {
-    let mut options = transcas_transform::Options::default();
-    options.entry = entry.map(str::to_owned);
-    for path in rules {
-        options.rules.push(Rc::new(
-            files::read_source(path).map_err(report::faulty_input)?,
-        ));
-    }
-    transcas_transform::translate(sources, &options).map_err(|error| {
-        report::diagnostic(&error.diagnostic, &error.source);
-        Status::FaultyInput
-    })
-}
-
 fn source_inputs(options: &Options) -> Result<Vec<Input>, Status> {
-    let mut inputs = files::inputs(&options.paths, options.lang)?;
+    let mut inputs = files::inputs(&options.paths, options.reading.lang)?;
     // A folder may hold earlier translations beside its sources.
     inputs
         .retain(|input| input.language != Language::Script || options.paths.contains(&input.path));
@@ -138,7 +153,10 @@ fn destinations(options: &Options, inputs: &[Input]) -> Result<Vec<Option<PathBu
             inputs.iter().map(mirror).collect()
         }
     };
-    let read = inputs.iter().map(|input| &input.path).chain(&options.rules);
+    let read = inputs
+        .iter()
+        .map(|input| &input.path)
+        .chain(&options.reading.rules);
     let mut taken: Vec<PathBuf> = read.map(|path| identity(path)).collect();
     for path in destinations.iter().flatten().chain(&options.report) {
         if taken.contains(&identity(path)) && (path.is_file() || !path.exists()) {

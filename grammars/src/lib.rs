@@ -1,6 +1,7 @@
 //! The languages that transcas reads. Each has a lexer, a grammar file and a typed view.
 
 pub mod lisp;
+pub mod rlisp;
 pub mod script;
 
 /// Declares an enum whose variants a grammar file refers to by name.

@@ -27,6 +27,10 @@ fn request_runtime(engine: &mut Engine, arguments: &[Value]) -> Outcome {
             "format {version} needs a newer release of transcas"
         )));
     }
+    engine.make_file_strict();
+    if arguments[0].equals(&Value::text(lisp::standard::RUNTIME_NAME)) {
+        return lisp::standard::request(engine).map(|()| Value::TRUE);
+    }
     if !arguments[0].equals(&Value::text(lisp::RUNTIME_NAME)) {
         return Err(engine.expected("the name of a runtime", &arguments[0]));
     }
@@ -40,6 +44,5 @@ fn request_runtime(engine: &mut Engine, arguments: &[Value]) -> Outcome {
             .as_deref()
             .unwrap_or(lisp::DEFAULT_PACKAGE),
     )?;
-    engine.make_file_strict();
     Ok(Value::TRUE)
 }

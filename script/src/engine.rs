@@ -32,6 +32,8 @@ pub struct Engine {
     pub(crate) sources: Sources,
     /// Whether the file being loaded asked for strict code.
     pub(crate) strict: bool,
+    /// What the file being loaded asked to have done to each statement before it runs.
+    pub(crate) resolver: Option<fn(&Value) -> Value>,
     /// Whether `/` gives decimals in place of ratios, as it does inside `N`.
     pub(crate) numeric_mode: bool,
     /// Set by a function that returns several values, and cleared after every call that is not
@@ -78,6 +80,7 @@ impl Engine {
             output: Output::new(output),
             sources: Sources::default(),
             strict: false,
+            resolver: None,
             numeric_mode: false,
             has_values: false,
             values: Vec::new(),
@@ -113,6 +116,12 @@ impl Engine {
     /// matches no definition raises an error instead of staying symbolic.
     pub fn make_file_strict(&mut self) {
         self.strict = true;
+    }
+
+    /// Passes the rest of the file being loaded through `resolve`, which lets a runtime give a
+    /// name another meaning there than it has in libraries.
+    pub fn resolve_file_with(&mut self, resolve: fn(&Value) -> Value) {
+        self.resolver = Some(resolve);
     }
 
     pub fn operators(&self) -> &Operators {

@@ -54,7 +54,11 @@ impl Engine {
 
     /// Runs one statement of the file being loaded.
     pub fn run_statement(&mut self, statement: &Value) -> Outcome {
-        self.eval_in(&Scope::open().strict_if(self.strict), statement)
+        let resolved = self.resolver.map(|resolve| resolve(statement));
+        self.eval_in(
+            &Scope::open().strict_if(self.strict),
+            resolved.as_ref().unwrap_or(statement),
+        )
     }
 
     /// Offers a strict library, to be loaded when a name that it defines is first used.
@@ -131,9 +135,9 @@ impl Engine {
     }
 
     fn in_file(&mut self, strict: bool, work: impl FnOnce(&mut Engine) -> Outcome) -> Outcome {
-        let outer = mem::replace(&mut self.strict, strict);
+        let outer = (mem::replace(&mut self.strict, strict), self.resolver.take());
         let outcome = work(self);
-        self.strict = outer;
+        (self.strict, self.resolver) = outer;
         outcome
     }
 

@@ -29,7 +29,7 @@ use std::rc::Rc;
 use transcas_reader::{Diagnostic, Source};
 use transcas_script::Engine;
 
-pub use self::lisp::{load_source, translate};
+pub use self::lisp::{load_reduce, load_source, translate, translate_reduce};
 pub use self::standalone::{Standalone, standalone};
 pub use self::translation::{Hole, Translation};
 
@@ -40,6 +40,8 @@ pub struct Options {
     pub rules: Vec<Rc<Source>>,
     /// A function of no arguments, in the source's spelling, that the program ends by calling.
     pub entry: Option<String>,
+    /// Print the value of each RLISP statement that ends in `;`, as REDUCE does.
+    pub prints_results: bool,
 }
 
 /// A fault in a user's rule file.

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use transcas_grammars::script::Operators;
 use transcas_printer::{Comment, CommentKind, Node, print_comments, print_statement};
 use transcas_reader::{Diagnostic, Source, Span};
+use transcas_runtime::lisp::standard;
 use transcas_script::{Engine, Origin, Outcome};
 
 use crate::comments::{self, File, Outline, SourceComment};
@@ -13,11 +14,19 @@ use crate::tree::Expr;
 pub struct Translation {
     pub(crate) source: Rc<Source>,
     pub(crate) start: Origin,
+    pub(crate) runtime: Runtime,
     /// The statement that asks for the runtime.
     pub(crate) header: Expr,
     pub(crate) forms: Vec<Form>,
     pub(crate) comments: Vec<SourceComment>,
     pub(crate) warnings: Vec<Diagnostic>,
+    pub(crate) unechoed: Option<Diagnostic>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Runtime {
+    CommonLisp,
+    StandardLisp,
 }
 
 /// One top-level form of the source.
@@ -60,6 +69,11 @@ impl Translation {
 
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
+    }
+
+    /// The warning that the source has statements whose values its own system would print.
+    pub fn unechoed_values(&self) -> Option<&Diagnostic> {
+        self.unechoed.as_ref()
     }
 
     /// The script file.
@@ -122,7 +136,11 @@ impl Translation {
         for form in &self.forms {
             let origin = self.start.advanced(form.span.start);
             for statement in &form.statements {
-                let outcome = engine.eval_strictly(&statement.to_value(origin, &place));
+                let code = statement.to_value(origin, &place);
+                let outcome = engine.eval_strictly(&match self.runtime {
+                    Runtime::CommonLisp => code,
+                    Runtime::StandardLisp => standard::resolve(&code),
+                });
                 outcome.map_err(|unwind| engine.trace_if_unplaced(unwind, place(origin)))?;
                 engine.keep_values_if(false);
             }

@@ -71,7 +71,8 @@ macro_rules! operators {
 
 operators! {
     Prog = "Prog", List = "List", Nth = "Nth", Local = "Local", Assign = ":=",
-    If = "If", IfStatement = "if", Else = "else", While = "While", For = "For", DoList = "DoList",
+    If = "If", IfStatement = "if", Else = "else", While = "While", Until = "Until",
+    For = "For", DoList = "DoList",
     And = "And", Or = "Or", Not = "Not", Either = "Either", IsTrue = "IsTrue", Null = "null",
     Same = "=", Different = "!=", Equal = "==", Unequal = "!==",
     Less = "<", Greater = ">", AtMost = "<=", AtLeast = ">=",

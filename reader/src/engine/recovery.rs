@@ -232,15 +232,13 @@ impl<L: Lexer> Reader<'_, L> {
             .map(|pair| &self.grammar.brackets[pair]);
         let closer = pair
             .and_then(|(_, closer)| closer.text.as_deref())
-            .unwrap_or_default();
+            .map_or("closing mark".to_owned(), |closer| format!("`{closer}`"));
         let hint = match self.restart_token(text, opener, self.tree.tokens.len() as u32) {
             Some(next) => {
                 let line = text[..self.token(next).span.start as usize].lines().count() + 1;
-                format!(
-                    "line {line} starts another form; a `{closer}` is probably missing above it"
-                )
+                format!("line {line} starts another form; a {closer} is probably missing above it")
             }
-            None => format!("add the missing `{closer}`"),
+            None => format!("add the missing {closer}"),
         };
         Diagnostic::error(token.span, message).with_hint(hint)
     }

@@ -103,9 +103,9 @@ impl<'text> Resolver<'text, '_> {
                 let kind = self.token_kind(*token)?;
                 self.grammar.tokens[usize::from(kind.0)].unclosed = Some(what.text.to_owned());
             }
-            ("brackets", [Term::Literal(open), Term::Literal(close)]) => {
-                let pair = (self.literal(*open)?, self.literal(*close)?);
-                self.grammar.brackets.push(pair);
+            ("brackets", [_, _]) => {
+                let mut pair = self.tokens(name, arguments)?.into_iter();
+                self.grammar.brackets.extend(pair.next().zip(pair.next()));
             }
             ("restart", _) => self.grammar.restarts = self.tokens(name, arguments)?,
             ("word", _) => self.grammar.words = self.tokens(name, arguments)?,

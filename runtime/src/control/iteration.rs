@@ -20,6 +20,21 @@ pub(super) fn install(engine: &mut Engine) {
             }
         }))
     });
+    engine.define_form("DoGrowingList", |engine, scope, call| {
+        let each = Each::compile(engine, scope, call)?;
+        Ok(Code::new(move |engine| {
+            let mut rest = each.source.run(engine)?;
+            while let Value::Pair(pair) = &rest {
+                each.visit(engine, pair.car())?;
+                rest = pair.cdr();
+            }
+            if rest.is_false() {
+                Ok(rest)
+            } else {
+                each.reject(engine, rest, "list")
+            }
+        }))
+    });
     engine.define_form("DoTimes", |engine, scope, call| {
         let each = Each::compile(engine, scope, call)?;
         Ok(Code::new(move |engine| {

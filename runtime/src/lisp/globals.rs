@@ -42,6 +42,15 @@ pub(super) fn install(engine: &mut Engine) {
     engine.define_native("Lisp'ProclaimConstant", 1, 1, |engine, arguments| {
         proclaim(engine, &arguments[0], Kind::Constant)
     });
+    engine.define_native("Lisp'MakeLexical", 1, 1, |engine, arguments| {
+        let name = super::functions::atom(engine, &arguments[0])?;
+        Ok(engine
+            .extension::<Proclaimed>()
+            .0
+            .remove(&name)
+            .is_some()
+            .into())
+    });
     engine.define_native("Lisp'IsSpecial", 1, 1, |engine, arguments| {
         Ok((kind(engine, &arguments[0])? == Some(Kind::Special)).into())
     });
@@ -98,6 +107,13 @@ fn define(
         }
         Ok(Value::TRUE)
     }))
+}
+
+pub(super) fn proclaim_special(engine: &mut Engine, name: Symbol) {
+    engine
+        .extension::<Proclaimed>()
+        .0
+        .insert(name, Kind::Special);
 }
 
 fn proclaim(engine: &mut Engine, symbol: &Value, kind: Kind) -> Outcome {

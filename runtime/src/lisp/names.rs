@@ -181,7 +181,12 @@ fn segments(name: &str) -> Vec<String> {
             segments.extend([LOWER_CASE.to_owned(), rest[..length].to_owned()]);
         } else {
             length = first.len_utf8();
+            let joins_runs = first == '_'
+                && run_length(&rest[1..]) > 0
+                && name[..name.len() - rest.len()]
+                    .ends_with(|last: char| last.is_ascii_uppercase() || last.is_ascii_digit());
             match WORDS.iter().find(|(character, _)| *character == first) {
+                _ if joins_runs => segments.push(String::new()),
                 Some((_, word)) => segments.push((*word).to_owned()),
                 None => segments.extend([CODE_POINT.to_owned(), u32::from(first).to_string()]),
             }

@@ -88,6 +88,21 @@ pub(super) fn install(engine: &mut Engine) {
     });
 }
 
+/// Adds a package that uses no other, and in which these standard symbols are present.
+pub(super) fn add_package<'a>(
+    engine: &mut Engine,
+    name: &str,
+    imported: impl Iterator<Item = &'a str>,
+) -> Outcome {
+    let package = make_package(name, None, None);
+    imported.for_each(|name| add(&package, INTERNALS, name, standard_symbol(engine, name)));
+    let others = engine
+        .global("Lisp'Packages".into())?
+        .unwrap_or(Value::FALSE);
+    engine.set_global("Lisp'Packages".into(), Value::cons(package.clone(), others));
+    Ok(package)
+}
+
 /// Names the package whose symbols get plain script names. It need not exist yet.
 pub(super) fn set_main_package(engine: &mut Engine, name: &str) {
     name.clone_into(&mut engine.extension::<Packages>().main_name);

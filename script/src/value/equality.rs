@@ -58,8 +58,7 @@ fn leaves_equal(left: &Value, right: &Value) -> bool {
         (Value::Text(left), Value::Text(right)) => *left.borrow() == *right.borrow(),
         (Value::Big(left), Value::Big(right)) => left == right,
         (Value::Compound(_), _) | (_, Value::Compound(_)) => false,
-        (Value::Decimal(_) | Value::Single(_) | Value::Double(_), _)
-        | (_, Value::Decimal(_) | Value::Single(_) | Value::Double(_)) => {
+        (Value::Decimal(_), _) | (_, Value::Decimal(_)) => {
             left.is(right) || number::compare(left, right) == Some(Ordering::Equal)
         }
         _ => left.is(right),

@@ -5,9 +5,10 @@
 
 use std::rc::Rc;
 
+use transcas_grammars::rlisp::is_core_statement;
 use transcas_reader::{Source, Span};
-use transcas_runtime::lisp::{self, Places};
-use transcas_script::{Engine, Origin, Outcome, Pending, Symbol, Unwind, Value};
+use transcas_runtime::lisp::{self, Places, TopLevel, standard};
+use transcas_script::{Engine, Fault, Origin, Outcome, Pending, Symbol, Unwind, Value};
 
 use super::staging;
 use crate::tree::{Op, Variables};
@@ -98,6 +99,23 @@ fn install_names(engine: &mut Engine) {
     engine.define_native("IsStandard", 1, 1, |_, arguments| {
         Ok(lisp::is_standard(&arguments[0]).into())
     });
+    engine.define_native("IsStandardLisp", 0, 0, |engine, _| {
+        Ok(standard::is_loaded(engine).into())
+    });
+    engine.define_native("IsCoreStatement", 1, 1, |_, arguments| {
+        Ok(lisp::string_of(&arguments[0])
+            .is_some_and(|word| is_core_statement(&word))
+            .into())
+    });
+    engine.define_native("IsPure", 1, 1, |engine, arguments| {
+        let language = staging::language(engine);
+        Ok(arguments[0]
+            .as_atom()
+            .is_some_and(|name| {
+                language.pure.contains(&name) || language.predicates.contains(&name)
+            })
+            .into())
+    });
     engine.define_native("HasFunction", 1, 1, |engine, arguments| {
         Ok(arguments[0]
             .as_atom()
@@ -144,6 +162,28 @@ pub(super) fn current_origin(engine: &mut Engine) -> Origin {
 /// The tree for a top-level form of a file.
 pub(super) fn translate_top_level(engine: &mut Engine, file: FileForm, datum: &Value) -> Outcome {
     with_work(engine, Some(file), datum).0
+}
+
+/// Evaluates what was read from the file that begins at `start`.
+pub(super) fn evaluate_top_level(
+    engine: &mut Engine,
+    start: Origin,
+    item: TopLevel,
+) -> Outcome<()> {
+    let (span, outcome) = match item {
+        TopLevel::Form(form) => (form.span, engine.call("eval", &[form.datum]).map(drop)),
+        TopLevel::Skipped(span) => (span, Ok(())),
+        TopLevel::Error { diagnostic, .. } => {
+            let (span, message) = (diagnostic.span, diagnostic.message.clone());
+            let fault = Fault {
+                message,
+                diagnostic: Some(diagnostic),
+                ..Fault::default()
+            };
+            (span, Err(engine.resume(Pending::Fault(Box::new(fault)))))
+        }
+    };
+    outcome.map_err(|unwind| engine.trace(unwind, None, start.advanced(span.start)))
 }
 
 fn with_work(engine: &mut Engine, file: Option<FileForm>, datum: &Value) -> (Outcome, Work) {

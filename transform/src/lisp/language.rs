@@ -30,12 +30,30 @@ const REFLECTIVE: &str = "
     eval compile load function macroexpand macroexpand'1 macroFunction getSetfExpansion fboundp
     fmakunbound Setf'symbolFunction Setf'fdefinition";
 
+const STANDARD_PREDICATES: &str = "
+    pairp idp fixp codep eqn eqcar flagp lessp greaterp leq geq neq onep Sl'equal Sl'zerop Sl'minusp
+    Sl'evenp Sl'oddp Sl'vectorp";
+
+const STANDARD_PURE: &str = "
+    plus difference times minus add1 sub1 quotient remainder caaar cadaar cdaar cdadr cddar cadddr
+    cddddr Sl'length Sl'abs Sl'get getv";
+
+const STANDARD_REFLECTIVE: &str = "Sl'eval lispeval evlis errorset errorset'star putd copyd remd";
+
+pub(super) fn standard_lisp() -> Language {
+    let mut language = common_lisp();
+    language.predicates.extend(names(STANDARD_PREDICATES));
+    language.pure.extend(names(STANDARD_PURE));
+    language.diverging.extend(names("Sl'error error1"));
+    language.reflective = names(STANDARD_REFLECTIVE);
+    language
+}
+
+fn names(list: &str) -> FxHashSet<Symbol> {
+    list.split_whitespace().map(Symbol::new).collect()
+}
+
 pub(super) fn common_lisp() -> Language {
-    let names = |list: &str| {
-        list.split_whitespace()
-            .map(Symbol::new)
-            .collect::<FxHashSet<_>>()
-    };
     Language {
         predicates: names(PREDICATES),
         pure: names(PURE),

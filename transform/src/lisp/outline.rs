@@ -24,6 +24,20 @@ pub(super) fn comment(comment: Comment) -> SourceComment {
     }
 }
 
+pub(super) fn reduce_comment(span: Span, source: &str) -> SourceComment {
+    let written = &source[span.range()];
+    let text = if written.starts_with('%') {
+        let text = written.trim_start_matches('%');
+        text.strip_prefix(' ').unwrap_or(text).trim_end().to_owned()
+    } else if let Some(inside) = written.strip_prefix("/*") {
+        dedent_after_first_line(inside.strip_suffix("*/").unwrap_or(inside))
+    } else {
+        let inside = written.get("comment".len()..).unwrap_or(written);
+        dedent_after_first_line(inside.strip_suffix([';', '$']).unwrap_or(inside))
+    };
+    SourceComment { span, text }
+}
+
 /// Adds source text that leaves no code as comments, in place of the comments inside it.
 pub(super) fn add_as_comments(comments: &mut Vec<SourceComment>, spans: &[Span], text: &str) {
     comments.extend(spans.iter().map(|&span| SourceComment {

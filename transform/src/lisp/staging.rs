@@ -7,11 +7,12 @@
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use transcas_runtime::lisp::{is_standard, symbol_of_script_name};
+use transcas_runtime::lisp::{is_standard, standard, symbol_of_script_name};
 use transcas_script::{Engine, Origin, Outcome, Sandbox, Symbol, Value};
 
+use super::dialect;
 use super::forms::current_origin;
-use super::language::common_lisp;
+use super::language::{common_lisp, standard_lisp};
 use super::waiting::{State, Waiting};
 use crate::passes::{Context, Facts, Language, Unit, targets};
 use crate::rules::explain;
@@ -24,19 +25,24 @@ pub(super) const SANDBOX: Sandbox = Sandbox {
 
 const DEFINERS: &str = "
     Define defmacro Macro Template Accessors DefineStructure DefineCondition DefineType DefineSetf
-    DefineSetter DefineSetfExpander DefineSymbolMacro DeclareSpecial IfUsed";
+    DefineSetter DefineSetfExpander DefineSymbolMacro DeclareSpecial IfUsed
+    DefineMacro DefineFexpr Fluid Global";
 
 /// What changes how later forms are read or translated.
 const STEERS_TRANSLATION: &str = "
     InPackage DefinePackage makePackage renamePackage deletePackage usePackage unusePackage export
     unexport import shadow shadowingImport unintern proclaim defmacro Setf'macroFunction
     DefineSetf DefineSetter DefineSetfExpander DefineSymbolMacro Setf'readtableCase
-    Setf''features' Setf''package' Setf''readBase' Setf''readDefaultFloatFormat' Setf''readtable'";
+    Setf''features' Setf''package' Setf''readBase' Setf''readDefaultFloatFormat' Setf''readtable'
+    Sl'DeclareFluid Sl'DeclareGlobal fluid global unfluid";
 
-const USES_PROPERTIES: &str = "get Setf'get remprop symbolPlist Setf'symbolPlist";
-const USES_FUNCTIONS: &str =
-    "Define fboundp symbolFunction fdefinition Setf'symbolFunction Setf'fdefinition";
-const USES_ANYTHING: &str = "eval load symbolValue Setf'symbolValue set boundp progv";
+const USES_PROPERTIES: &str = "
+    get Setf'get remprop symbolPlist Setf'symbolPlist Sl'get put flag flagp remflag Sl'remprop deflist";
+const USES_FUNCTIONS: &str = "
+    Define fboundp symbolFunction fdefinition Setf'symbolFunction Setf'fdefinition getd putd remd
+    copyd";
+const USES_ANYTHING: &str = "
+    eval load symbolValue Setf'symbolValue set boundp progv Sl'eval lispeval errorset Sl'set Sl'boundp";
 
 /// What code mentions. An assignment to `x` counts as a call of `Setf'x`.
 #[derive(Default, Clone)]
@@ -49,6 +55,8 @@ struct Mentions {
 struct Stage {
     is_active: bool,
     is_replaying: bool,
+    /// A rule has asked for the present top-level form to run.
+    runs_at_once: bool,
     definitions: FxHashMap<Symbol, Mentions>,
     /// Functions are not finished and run until some code might call them.
     unrun_functions: Vec<Value>,
@@ -61,6 +69,10 @@ struct Stage {
 pub(super) fn install(engine: &mut Engine) {
     engine.define_native("RunNow", 1, 1, |engine, arguments| {
         run_now(engine, &arguments[0])
+    });
+    engine.define_native("RunAtOnce", 0, 0, |engine, _| {
+        engine.extension::<Stage>().runs_at_once = true;
+        Ok(Value::TRUE)
     });
     engine.define_native("Stage'BeforeExpanding", 1, 1, |engine, arguments| {
         arguments[0]
@@ -86,10 +98,15 @@ pub(super) fn take_warnings(engine: &mut Engine) -> Vec<(Origin, String)> {
 }
 
 pub(super) fn language(engine: &mut Engine) -> Rc<Language> {
+    let describe = if standard::is_loaded(engine) {
+        standard_lisp
+    } else {
+        common_lisp
+    };
     engine
         .extension::<Stage>()
         .language
-        .get_or_insert_with(|| Rc::new(common_lisp()))
+        .get_or_insert_with(|| Rc::new(describe()))
         .clone()
 }
 
@@ -130,7 +147,8 @@ pub(super) fn add(engine: &mut Engine, tree: &Value) -> Outcome<()> {
                 .as_name()
                 .is_some_and(|name| is_standard_name(engine, name))
         });
-    let steers = sets_standard_variable || reach.calls_any(STEERS_TRANSLATION);
+    let is_asked = std::mem::take(&mut engine.extension::<Stage>().runs_at_once);
+    let steers = is_asked || sets_standard_variable || reach.calls_any(STEERS_TRANSLATION);
     if steers {
         bring_up_to_date(engine, &state);
         replay(engine, tree, origin);
@@ -161,7 +179,7 @@ fn before_expanding(engine: &mut Engine, name: Symbol) -> Outcome<()> {
     let assigns = |part: &State| matches!(part, State::Global(name) if reach.functions.contains(&setter(*name)));
     let has_globals = state.iter().any(|part| matches!(part, State::Global(_)));
     let changes_state = state.iter().any(assigns)
-        || reach.calls_any("Setf'get")
+        || reach.calls_any("Setf'get put flag")
         || (has_globals && reach.calls_any("Setf'gethash"));
     let origin = current_origin(engine);
     let stage = engine.extension::<Stage>();
@@ -208,7 +226,10 @@ fn run(engine: &mut Engine, tree: &Value, context: Context) -> Outcome {
     let language = language(engine);
     let (facts, mut unit) = (Facts::of_language(&language), Unit::new(tree));
     unit.prepare(&facts, context);
-    let code = Expr::call(Op::Prog, unit.finish(&facts, context));
+    let mut code = Expr::call(Op::Prog, unit.finish(&facts, context));
+    if standard::is_loaded(engine) {
+        dialect::use_own_loops(&mut code);
+    }
     engine.eval_strictly(&code.to_value(Origin::NOWHERE, &|_| Origin::NOWHERE))
 }
 
@@ -239,6 +260,9 @@ fn note_definition(engine: &mut Engine, definition: &Expr) {
         (Some(Op::Template), Some(name), [template, expander]) => {
             note(template_of(name), &template.operands()[2..]);
             note(name, &expander.operands()[1..]);
+        }
+        (Some(Op::Macro), Some(name), [_, template]) => {
+            note(template_of(name), std::slice::from_ref(template))
         }
         (Some(Op::IfUsed), ..) | (_, None, _) => {}
         (_, Some(name), _) => {

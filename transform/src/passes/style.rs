@@ -60,7 +60,7 @@ fn is_chain(expr: &Expr) -> bool {
 /// Whether the expression reads better as a statement in a block.
 fn is_statement_like(expr: &Expr) -> bool {
     match expr.parts() {
-        Some((Op::Prog | Op::While | Op::For | Op::DoList, _)) => true,
+        Some((Op::Prog | Op::While | Op::Until | Op::For | Op::DoList, _)) => true,
         Some((Op::If, [_, then, otherwise])) => {
             expr.discarded
                 || is_chain(otherwise)
@@ -91,7 +91,7 @@ fn expression(expr: &mut Expr, facts: &Facts) {
     let defines_function =
         *op == Op::Macro || (*op == Op::Assign && matches!(others[0].op(), Some(Op::Other(_))));
     let wants_block = match op {
-        Op::While | Op::For | Op::DoList | Op::Labels | Op::Block | Op::Bind => true,
+        Op::While | Op::Until | Op::For | Op::DoList | Op::Labels | Op::Block | Op::Bind => true,
         Op::Define | Op::DefMacro | Op::Destructure => true,
         _ if defines_function => {
             is_statement_like(last)

@@ -155,7 +155,7 @@ impl Walk<'_> {
         // A macro may run its operands in any order and any number of times.
         if matches!(
             op,
-            Op::While | Op::For | Op::DoList | Op::Labels | Op::MacroCall
+            Op::While | Op::Until | Op::For | Op::DoList | Op::Labels | Op::MacroCall
         ) {
             self.usage.loops.push(expr.extent.clone());
         }

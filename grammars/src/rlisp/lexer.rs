@@ -1,0 +1,431 @@
+//! Sorts lexemes into the grammar's tokens, by the syntax in force and by what came just before.
+//!
+//! It also obeys `#if` and `#define`, which may stand anywhere.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use transcas_reader::{Lexer, TokenKind};
+
+use super::lexemes::{self, Lexeme, skip_blanks, spelled};
+use super::syntax::{Statement, Syntax};
+use super::{Dialect, Host, read_datum};
+
+macro_rules! tokens {
+    ($($variant:ident = $name:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Default)]
+        pub(super) enum Kind { #[default] $($variant,)* }
+        const NAMES: &[&str] = &[$($name,)*];
+    };
+}
+
+tokens! {
+    Terminator = "TERMINATOR", Blank = "BLANK", Comment = "COMMENT", Skipped = "SKIPPED",
+    Name = "NAME", Number = "NUMBER", String = "STRING", OpenString = "OPEN_STRING",
+    Operator = "OPERATOR", Comma = "COMMA", Colon = "COLON", Open = "OPEN", Close = "CLOSE",
+    OpenGroup = "OPEN_GROUP", CloseGroup = "CLOSE_GROUP", OpenList = "OPEN_LIST", CloseList = "CLOSE_LIST",
+    Begin = "BEGIN", End = "END", Type = "TYPE", Go = "GO", To = "TO", Return = "RETURN",
+    If = "IF", Then = "THEN", Else = "ELSE", While = "WHILE", Do = "DO", Repeat = "REPEAT", Until = "UNTIL",
+    For = "FOR", Each = "EACH", ForEach = "FOREACH", All = "ALL", ForAll = "FORALL", Step = "STEP",
+    Action = "ACTION", Such = "SUCH", Let = "LET", Where = "WHERE", Lambda = "LAMBDA", Function = "FUNCTION",
+    Mode = "MODE", Procedure = "PROCEDURE", ProcedureType = "PROCEDURE_TYPE",
+    Listing = "LISTING", Word = "WORD", Custom = "CUSTOM", Unread = "UNREAD",
+    Quote = "QUOTE", Backquote = "BACKQUOTE", DataAtom = "DATA_ATOM", DataOpen = "DATA_OPEN",
+    DataClose = "DATA_CLOSE", DataDot = "DATA_DOT", DataQuote = "DATA_QUOTE", DataBackquote = "DATA_BACKQUOTE",
+    DataOpenVector = "DATA_OPEN_VECTOR", DataCloseVector = "DATA_CLOSE_VECTOR",
+}
+
+impl Kind {
+    pub(super) fn token(self) -> TokenKind {
+        TokenKind(self as u16)
+    }
+
+    fn is_trivia(self) -> bool {
+        matches!(self, Kind::Blank | Kind::Comment | Kind::Skipped)
+    }
+}
+
+const PROCEDURE_TYPES: &[&str] = &[
+    "expr", "fexpr", "macro", "smacro", "inline", "emb", "asserted", "integer", "real", "scalar",
+];
+
+pub(super) struct RlispLexer<H> {
+    pub(super) host: H,
+    pub(super) syntax: Rc<RefCell<Syntax>>,
+    pub(super) dialect: Dialect,
+    /// Set after `end;`, beyond which REDUCE reads nothing.
+    pub(super) is_finished: bool,
+    context: Context,
+}
+
+/// What the tokens so far say about the next.
+#[derive(Default, Clone)]
+struct Context {
+    /// Where the next token starts, unless the reader has gone back.
+    offset: usize,
+    previous: Kind,
+    /// In quoted data, how many lists are open.
+    data_depth: Option<usize>,
+    /// How many of the next words are plain names, whatever else they could be.
+    plain_names: usize,
+    /// In a procedure's heading or a declaration, where no word is a keyword.
+    in_heading: bool,
+    /// The loops whose headers are being read. Words such as `sum` are keywords only there.
+    headers: Vec<Kind>,
+}
+
+impl<H: Host> Lexer for RlispLexer<H> {
+    fn kind_names(&self) -> Vec<&str> {
+        NAMES.to_vec()
+    }
+
+    fn token_at(&mut self, text: &str, offset: usize) -> (TokenKind, usize) {
+        if offset != self.context.offset {
+            self.start_statement();
+        }
+        let (kind, length) = self.token(&text[offset..]);
+        self.context.offset = offset + length;
+        if !kind.is_trivia() {
+            self.context.previous = kind;
+        }
+        (kind.token(), length)
+    }
+}
+
+impl<H: Host> RlispLexer<H> {
+    pub(super) fn new(host: H, syntax: Rc<RefCell<Syntax>>, dialect: Dialect) -> Self {
+        RlispLexer {
+            host,
+            syntax,
+            dialect,
+            is_finished: false,
+            context: Context::default(),
+        }
+    }
+
+    pub(super) fn start_statement(&mut self) {
+        self.context = Context {
+            offset: self.context.offset,
+            ..Context::default()
+        };
+    }
+
+    fn token(&mut self, text: &str) -> (Kind, usize) {
+        let (lexeme, length) = lexemes::first(text);
+        match lexeme {
+            Lexeme::Blank => (Kind::Blank, length),
+            Lexeme::Comment => (Kind::Comment, length),
+            _ if self.is_finished => (Kind::Skipped, text.trim_end().len().max(length)),
+            Lexeme::OpenString => (Kind::OpenString, length),
+            _ if self.dialect != Dialect::Rlisp || self.context.data_depth.is_some() => {
+                self.data(text, lexeme, length)
+            }
+            _ if self.context.previous == Kind::Custom && !text.starts_with([';', '$']) => {
+                (Kind::Unread, up_to_terminator(text))
+            }
+            Lexeme::Number => (Kind::Number, length),
+            Lexeme::String => (Kind::String, length),
+            Lexeme::Name | Lexeme::Mark => self.name_or_mark(text, lexeme, length),
+        }
+    }
+
+    fn name_or_mark(&mut self, text: &str, lexeme: Lexeme, mut length: usize) -> (Kind, usize) {
+        if let Some(length) = self.directive(text) {
+            return (Kind::Skipped, length);
+        }
+        let ends = |mark: &dyn Fn(&str) -> Option<usize>| {
+            (Kind::Comment, mark(text).unwrap_or(text.len()))
+        };
+        match &text[..length] {
+            "/" if text.starts_with("/*") => return ends(&|text| Some(text[2..].find("*/")? + 4)),
+            word if word.eq_ignore_ascii_case("comment") => {
+                return ends(&|text| Some(text.find([';', '$'])? + 1));
+            }
+            quote @ ("'" | "`") => {
+                self.context.data_depth = Some(0);
+                return (
+                    if quote == "'" {
+                        Kind::Quote
+                    } else {
+                        Kind::Backquote
+                    },
+                    length,
+                );
+            }
+            _ if lexeme == Lexeme::Mark || text.starts_with('_') => {
+                length = self.syntax.borrow().mark_length(text).unwrap_or(length)
+            }
+            _ => {}
+        }
+        let meaning = self.syntax.borrow().meaning(&text[..length]);
+        let Some(name) = meaning.as_name() else {
+            return (Kind::Name, length);
+        };
+        let kind = punctuation(name)
+            .unwrap_or_else(|| self.word(name, lexeme, skip_blanks(&text[length..])));
+        if self.context.previous == Kind::Number && matches!(kind, Kind::Name | Kind::Open) {
+            return (Kind::Operator, 0);
+        }
+        self.note(kind);
+        (kind, length)
+    }
+
+    fn word(&self, name: &str, lexeme: Lexeme, after: &str) -> Kind {
+        let (context, syntax) = (&self.context, self.syntax.borrow());
+        let header = context.headers.last().copied();
+        // Before these, a word cannot begin a statement.
+        let stands_alone = after.starts_with([';', '$', ',', ')', ':', '}']);
+        match name {
+            "to" if context.previous == Kind::Go && !stands_alone && lexeme == Lexeme::Name => {
+                Kind::To
+            }
+            "each" if context.previous == Kind::For && !stands_alone => Kind::Each,
+            "all" if context.previous == Kind::For && !stands_alone => Kind::All,
+            _ if context.plain_names > 0 || is_label(context.previous, after) => Kind::Name,
+            _ if syntax.is_operator(name) => Kind::Operator,
+            _ if context.in_heading => Kind::Name,
+            "do" if header.is_some() => Kind::Do,
+            "step" if header == Some(Kind::For) => Kind::Step,
+            "collect" | "conc" | "sum" | "product" if header == Some(Kind::For) => Kind::Action,
+            "such" if header == Some(Kind::ForAll) => Kind::Such,
+            "let" | "clear" | "match" if header == Some(Kind::ForAll) => Kind::Let,
+            _ if PROCEDURE_TYPES.contains(&name) && begins_procedure(after) => Kind::ProcedureType,
+            _ => keyword(name, stands_alone, context.previous).unwrap_or(
+                match syntax.statement(name) {
+                    Some(Statement::Word) if !after.starts_with([',', ':']) => Kind::Word,
+                    Some(Statement::Listing) if !stands_alone => Kind::Listing,
+                    Some(Statement::Custom) if !stands_alone => Kind::Custom,
+                    _ => Kind::Name,
+                },
+            ),
+        }
+    }
+
+    fn note(&mut self, kind: Kind) {
+        let context = &mut self.context;
+        context.plain_names = match kind {
+            Kind::Go | Kind::To | Kind::Function | Kind::For => 1,
+            Kind::Each | Kind::ForEach => 2,
+            Kind::Name => context.plain_names.saturating_sub(1),
+            _ => 0,
+        };
+        match kind {
+            Kind::Procedure | Kind::Type => context.in_heading = true,
+            Kind::Terminator => context.in_heading = false,
+            // What follows `:=` in a declaration is an expression again.
+            Kind::Operator if context.previous != Kind::Procedure => context.in_heading = false,
+            Kind::For | Kind::ForEach => context.headers.push(Kind::For),
+            Kind::While | Kind::ForAll => context.headers.push(kind),
+            Kind::All => context
+                .headers
+                .splice(context.headers.len().saturating_sub(1).., [Kind::ForAll])
+                .for_each(drop),
+            Kind::Do | Kind::Action | Kind::Let => drop(context.headers.pop()),
+            _ => {}
+        }
+    }
+
+    fn data(&mut self, text: &str, lexeme: Lexeme, length: usize) -> (Kind, usize) {
+        let is_lisp = self.dialect == Dialect::StandardLisp;
+        let atom_length = if is_lisp {
+            lisp_atom_length(text)
+        } else {
+            signed_number_length(text)
+        };
+        let (kind, length) = match &text[..length] {
+            _ if lexeme == Lexeme::String => (Kind::DataAtom, length),
+            "(" => (Kind::DataOpen, length),
+            ")" => (Kind::DataClose, length),
+            "[" if is_lisp => (Kind::DataOpenVector, length),
+            "]" if is_lisp => (Kind::DataCloseVector, length),
+            "'" => (Kind::DataQuote, length),
+            "`" => (Kind::DataBackquote, length),
+            "." if atom_length <= 1 && self.context.data_depth > Some(0) => (Kind::DataDot, length),
+            _ => (Kind::DataAtom, length.max(atom_length)),
+        };
+        let depth = self.context.data_depth.unwrap_or(0);
+        self.context.data_depth = match kind {
+            Kind::DataOpen | Kind::DataOpenVector => Some(depth + 1),
+            Kind::DataClose | Kind::DataCloseVector => {
+                depth.checked_sub(1).filter(|&depth| depth > 0)
+            }
+            Kind::DataAtom => Some(depth).filter(|&depth| depth > 0),
+            _ => Some(depth),
+        };
+        (kind, length)
+    }
+
+    /// Obeys the directive that the text starts with, and gives the length of what it leaves out.
+    fn directive(&mut self, text: &str) -> Option<usize> {
+        let (word, mut rest) = directive_at(text)?;
+        match word.as_str() {
+            "if" => rest = self.choose_branch(rest),
+            "else" | "elif" => rest = skip_branch(rest, &["endif"]).1,
+            "define" => {
+                let (name, after_name) = read_datum(rest)?;
+                let (meaning, after) = read_datum(after_name)?;
+                self.syntax.borrow_mut().alias(name.as_name()?, &meaning);
+                rest = after;
+            }
+            "eval" => rest = self.condition(rest).1,
+            _ => {}
+        }
+        Some(text.len() - rest.len())
+    }
+
+    /// The text from the start of the first branch whose condition holds.
+    fn choose_branch<'text>(&mut self, mut text: &'text str) -> &'text str {
+        loop {
+            let (holds, branch) = self.condition(text);
+            if holds {
+                return branch;
+            }
+            let (word, rest) = skip_branch(branch, &["elif", "else", "endif"]);
+            if word != "elif" {
+                return rest;
+            }
+            text = rest;
+        }
+    }
+
+    fn condition<'text>(&mut self, text: &'text str) -> (bool, &'text str) {
+        read_datum(text).map_or((false, text), |(form, rest)| (self.host.holds(&form), rest))
+    }
+}
+
+fn punctuation(name: &str) -> Option<Kind> {
+    Some(match name.strip_prefix('*')? {
+        "semicol*" => Kind::Terminator,
+        "comma*" => Kind::Comma,
+        "colon*" => Kind::Colon,
+        "lpar*" => Kind::Open,
+        "rpar*" => Kind::Close,
+        "lsqbkt*" | "lsqb*" => Kind::OpenGroup,
+        "rsqbkt*" | "rsqb*" => Kind::CloseGroup,
+        "lcbkt*" => Kind::OpenList,
+        "rcbkt*" => Kind::CloseList,
+        _ => return None,
+    })
+}
+
+fn keyword(name: &str, stands_alone: bool, previous: Kind) -> Option<Kind> {
+    Some(match name {
+        "begin" => Kind::Begin,
+        "end" => Kind::End,
+        "then" => Kind::Then,
+        "else" => Kind::Else,
+        "until" => Kind::Until,
+        "where" if !stands_alone => Kind::Where,
+        "return" => Kind::Return,
+        "symbolic" | "algebraic" => Kind::Mode,
+        "scalar" | "integer" | "real" if matches!(previous, Kind::Begin | Kind::Terminator) => {
+            Kind::Type
+        }
+        "lambda" if !stands_alone => Kind::Lambda,
+        _ if stands_alone => return None,
+        "if" => Kind::If,
+        "for" => Kind::For,
+        "foreach" => Kind::ForEach,
+        "forall" => Kind::ForAll,
+        "while" => Kind::While,
+        "repeat" => Kind::Repeat,
+        "go" => Kind::Go,
+        "function" => Kind::Function,
+        "procedure" | "listproc" | "matrixproc" => Kind::Procedure,
+        _ => return None,
+    })
+}
+
+fn is_label(previous: Kind, after: &str) -> bool {
+    matches!(previous, Kind::Begin | Kind::Terminator | Kind::Colon)
+        && after.starts_with(':')
+        && !after.starts_with(":=")
+}
+
+fn begins_procedure(text: &str) -> bool {
+    let length = lexemes::first(text).1;
+    let word = spelled(&text[..length]);
+    let is_type = || {
+        PROCEDURE_TYPES.contains(&word.as_str())
+            && begins_procedure_at_once(skip_blanks(&text[length..]))
+    };
+    word == "procedure" || is_type()
+}
+
+fn begins_procedure_at_once(text: &str) -> bool {
+    spelled(&text[..lexemes::first(text).1]) == "procedure"
+}
+
+/// The length of the lexemes that come before the next terminator outside brackets.
+fn up_to_terminator(text: &str) -> usize {
+    let (mut length, mut depth) = (0, 0usize);
+    while length < text.len() && !(depth == 0 && text[length..].starts_with([';', '$'])) {
+        let rest = &text[length..];
+        let next = if rest.starts_with("<<") || rest.starts_with(">>") {
+            2
+        } else {
+            lexemes::first(rest).1
+        };
+        match spelled(&rest[..next]).as_str() {
+            _ if rest.starts_with('!') => {}
+            "(" | "{" | "<<" | "begin" => depth += 1,
+            ")" | "}" | ">>" | "end" if depth == 0 && length > 0 => break,
+            ")" | "}" | ">>" | "end" => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        length += next;
+    }
+    length
+}
+
+fn signed_number_length(text: &str) -> usize {
+    let Some(after_sign) = text.strip_prefix(['+', '-']).map(str::trim_start) else {
+        return 0;
+    };
+    match lexemes::first(after_sign) {
+        (Lexeme::Number, length) => text.len() - after_sign.len() + length,
+        _ => 0,
+    }
+}
+
+/// In a Lisp file, marks such as `-` and `*` need no escape inside a name.
+fn lisp_atom_length(text: &str) -> usize {
+    let mut characters = text.char_indices();
+    while let Some((index, character)) = characters.next() {
+        match character {
+            '!' => drop(characters.next()),
+            _ if character.is_whitespace() || "()[]'`\"%,".contains(character) => return index,
+            _ => {}
+        }
+    }
+    text.len()
+}
+
+/// The word of the `#word` or `!#word` that the text starts with, and the text after it.
+fn directive_at(text: &str) -> Option<(String, &str)> {
+    let rest = text.strip_prefix("!#").or_else(|| text.strip_prefix('#'))?;
+    let length = lexemes::first(rest).1;
+    let word = spelled(&rest[..length]);
+    ["if", "elif", "else", "endif", "define", "eval"]
+        .contains(&word.as_str())
+        .then(|| (word, &rest[length..]))
+}
+
+/// Skips to the first of these directives that belongs to the present `#if`.
+fn skip_branch<'text>(mut text: &'text str, ends: &[&str]) -> (String, &'text str) {
+    let mut depth = 0usize;
+    while !text.is_empty() {
+        let Some((word, rest)) = directive_at(text) else {
+            text = &text[lexemes::first(text).1..];
+            continue;
+        };
+        match word.as_str() {
+            end if depth == 0 && ends.contains(&end) => return (word, rest),
+            "if" => depth += 1,
+            "endif" => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        text = rest;
+    }
+    (String::new(), text)
+}

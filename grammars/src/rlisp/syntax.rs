@@ -1,0 +1,312 @@
+//! The part of RLISP's syntax that a program can change, and the statements that change it.
+
+use std::collections::{HashMap, HashSet};
+
+use transcas_reader::{Binding, Fixity};
+
+use super::form::{Form, FormKind};
+use super::lexemes::spelled;
+
+/// Loosest first. Each operator is a level of its own.
+const OPERATORS: &str = "
+    setq over add mult to replaceby when or *interval* and member memq equal iequal neq eq geq
+    greaterp igreaterp leq lessp ilessp freeof divide poly_quotient mod plus iplus2 difference
+    idifference times itimes2 quotient slash iquotient expt cons";
+
+/// Marks, each with the name that it stands for.
+const MARKS: &str = "
+    $ *semicol*  ; *semicol*  , *comma*  ( *lpar*  ) *rpar*  : *colon*  << *lsqbkt*  >> *rsqbkt*
+    [ *lsqbkt*  ] *rsqbkt*  { *lcbkt*  } *rcbkt*  := setq  + plus  - difference  * times  / quotient
+    ^ expt  ** expt  = equal  . cons  < lessp  <= leq  > greaterp  >= geq  ./ over  .+ add  .* mult
+    .^ to  .** to  .. *interval*  => replaceby  // slash  #+ iplus2  #- idifference  #* itimes2
+    #/ iquotient  #= iequal  #< ilessp  #> igreaterp";
+
+const ALIASES: &str = "lisp symbolic  join conc  goto go  quit bye  xmodule module";
+
+/// The statements of REDUCE's core that take a list of expressions.
+const LISTINGS: &str = "
+    accessors antisymmetric array assert_install assert_uninstall clear clearrules complex_conjugates
+    define defpoly depend dfp_commute display echopr editdef even exports factor flagop
+    generic_function imports in in_tex index infix korder let linear listargp load load_package mass
+    match matrix module mshell nodepend noncom nonzero notrealvalued odd off on operator order out
+    packages_to_load precedence print_indexed print_noindexed realvalued remember remfac remind rtypecar
+    saveas selfconjugate share shut structr switch symmetric tr trst unset untr untrst varname
+    vecdim vector weight write wtlevel";
+
+const WORDS: &str = "bye cont endmodule faslend pause resetreduce retry showtime";
+const CUSTOM: &str = "declare struct";
+
+/// Whether REDUCE itself defines the word as a statement that takes a list.
+pub fn is_core_statement(word: &str) -> bool {
+    LISTINGS.split_whitespace().any(|known| known == word)
+}
+
+/// How a statement word reads what follows it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Statement {
+    Listing,
+    Word,
+    /// By a parser that is written in RLISP.
+    Custom,
+}
+
+#[derive(Clone)]
+pub struct Syntax {
+    operators: Vec<String>,
+    /// The operators' positions, for the lexer.
+    levels: HashMap<String, u32>,
+    right_grouping: HashSet<String>,
+    unary: HashMap<String, String>,
+    /// Longest first.
+    marks: Vec<(String, String)>,
+    aliases: HashMap<String, Form>,
+    statements: HashMap<String, Statement>,
+}
+
+fn pairs(table: &str) -> impl Iterator<Item = (String, String)> {
+    let mut words = table.split_whitespace().map(str::to_owned);
+    std::iter::from_fn(move || words.next().zip(words.next()))
+}
+
+impl Default for Syntax {
+    /// The syntax of a freshly started REDUCE.
+    fn default() -> Syntax {
+        let kinds = [
+            (LISTINGS, Statement::Listing),
+            (WORDS, Statement::Word),
+            (CUSTOM, Statement::Custom),
+        ];
+        let statements = kinds.iter().flat_map(|(names, kind)| {
+            names
+                .split_whitespace()
+                .map(|name| (name.to_owned(), *kind))
+        });
+        let mut syntax = Syntax {
+            operators: OPERATORS.split_whitespace().map(str::to_owned).collect(),
+            levels: HashMap::new(),
+            right_grouping: ["setq", "cons"].map(str::to_owned).into(),
+            unary: pairs("plus plus  difference minus  times times  quotient recip").collect(),
+            marks: Vec::new(),
+            aliases: pairs(ALIASES)
+                .map(|(alias, name)| (alias, Form::name(&name)))
+                .collect(),
+            statements: statements.collect(),
+        };
+        pairs(MARKS).for_each(|(mark, name)| syntax.add_mark(mark, name));
+        syntax.number_levels();
+        syntax
+    }
+}
+
+impl Syntax {
+    /// The length of the longest declared mark that the text starts with.
+    pub(super) fn mark_length(&self, text: &str) -> Option<usize> {
+        self.marks
+            .iter()
+            .map(|(mark, _)| mark)
+            .find(|mark| text.starts_with(*mark))
+            .map(String::len)
+    }
+
+    /// What a name or a mark stands for. An empty token is the product in `2x`.
+    pub(super) fn meaning(&self, written: &str) -> Form {
+        let is_mark =
+            !written.starts_with(|first: char| first == '!' || first.is_ascii_alphabetic());
+        let mark = self
+            .marks
+            .iter()
+            .filter(|_| is_mark)
+            .find(|(mark, _)| mark == written);
+        let name = match mark {
+            Some((_, name)) => name.clone(),
+            None if written.is_empty() => "times".to_owned(),
+            None => spelled(written),
+        };
+        let mut meaning = Form {
+            kind: FormKind::Name(name),
+            span: None,
+        };
+        // Aliases may form a circle.
+        for _ in 0..8 {
+            let Some(alias) = meaning.as_name().and_then(|name| self.aliases.get(name)) else {
+                break;
+            };
+            meaning = alias.clone();
+        }
+        meaning
+    }
+
+    pub(super) fn is_operator(&self, name: &str) -> bool {
+        self.levels.contains_key(name)
+    }
+
+    pub(super) fn statement(&self, name: &str) -> Option<Statement> {
+        self.statements.get(name).copied()
+    }
+
+    /// The function that an operator stands for before a single operand.
+    pub(super) fn unary(&self, name: &str) -> Option<&str> {
+        self.unary.get(name).map(String::as_str)
+    }
+
+    pub(super) fn binding(&self, fixity: Fixity, written: &str) -> Option<Binding> {
+        let meaning = self.meaning(written);
+        let name = meaning.as_name()?;
+        let precedence = *self.levels.get(name)?;
+        match fixity {
+            Fixity::Infix => Some(Binding {
+                precedence,
+                right_associative: self.right_grouping.contains(name),
+            }),
+            Fixity::Prefix => self.unary(name).map(|_| Binding {
+                precedence: precedence - 1,
+                right_associative: false,
+            }),
+            _ => None,
+        }
+    }
+
+    pub(super) fn alias(&mut self, name: &str, meaning: &Form) {
+        self.aliases
+            .insert(name.to_owned(), without_places(meaning));
+    }
+
+    /// Takes on the changes that a top-level statement makes, if its operands are literal.
+    pub(super) fn obey(&mut self, statement: &Form) {
+        let Some((operator, operands)) = statement.as_call() else {
+            return;
+        };
+        let quoted: Option<Vec<&Form>> = operands.iter().map(Form::as_quoted).collect();
+        match (operator, operands, quoted.as_deref()) {
+            ("progn" | "symbolic" | "algebraic", ..) => {
+                operands.iter().for_each(|part| self.obey(part))
+            }
+            (super::LISTING, [word, items @ ..], _) => {
+                self.obey_listing(word.as_name().unwrap_or_default(), items)
+            }
+            ("newtok", _, Some([entry])) => {
+                if let [characters, name] = entry.items() {
+                    let mark: String = names(characters.items()).collect();
+                    self.add_mark(mark, name.as_name().unwrap_or_default().to_owned());
+                }
+            }
+            ("put", _, Some([name, property, value])) => self.put(name, property, Some(value)),
+            ("remprop", _, Some([name, property])) => self.put(name, property, None),
+            ("deflist", _, Some([entries, property])) => {
+                for entry in entries.items() {
+                    if let [name, value] = entry.items() {
+                        self.put(name, property, Some(value));
+                    }
+                }
+            }
+            ("rlistat", _, Some([words])) => self.obey_listing("flagop", words.items()),
+            ("flag", _, Some([operators, flag])) if flag.as_name() == Some("right") => {
+                self.right_grouping
+                    .extend(names(operators.items()).map(str::to_owned));
+            }
+            _ => {}
+        }
+    }
+
+    fn obey_listing(&mut self, word: &str, items: &[Form]) {
+        match (word, items) {
+            ("infix", _) => {
+                // A new operator is the loosest, but for assignment.
+                for name in names(items).filter(|name| !self.levels.contains_key(*name)) {
+                    self.operators.insert(1, name.to_owned());
+                }
+            }
+            ("precedence", [moved, looser]) => {
+                if let (Some(moved), Some(looser)) = (moved.as_name(), looser.as_name())
+                    && self.is_operator(looser)
+                    && moved != looser
+                {
+                    self.operators.retain(|name| name != moved);
+                    let after = self
+                        .operators
+                        .iter()
+                        .position(|name| name == looser)
+                        .unwrap_or_default();
+                    self.operators.insert(after + 1, moved.to_owned());
+                }
+            }
+            ("define", _) => {
+                for item in items {
+                    if let Some(("equal", [name, meaning])) = item.as_call() {
+                        self.put(name, &Form::name("newnam"), Some(meaning));
+                    }
+                }
+            }
+            ("flagop", _) => self
+                .statements
+                .extend(names(items).map(|name| (name.to_owned(), Statement::Listing))),
+            _ => return,
+        }
+        self.number_levels();
+    }
+
+    fn put(&mut self, name: &Form, property: &Form, value: Option<&Form>) {
+        let Some((name, property)) = name.as_name().zip(property.as_name()) else {
+            return;
+        };
+        match (property, value) {
+            ("stat", None) => drop(self.statements.remove(name)),
+            // A matrix reads as a call whose arguments are bracketed rows.
+            ("stat", Some(parser)) if parser.as_name() != Some("matstat") => {
+                let statement = match parser.as_name() {
+                    Some("rlis") => Statement::Listing,
+                    Some("endstat" | "endstat1") => Statement::Word,
+                    _ => Statement::Custom,
+                };
+                self.statements.insert(name.to_owned(), statement);
+            }
+            ("newnam", None) => drop(self.aliases.remove(name)),
+            ("newnam", Some(meaning)) => self.alias(name, meaning),
+            ("unary", Some(function)) => self.unary.extend(
+                function
+                    .as_name()
+                    .map(|it| (name.to_owned(), it.to_owned())),
+            ),
+            _ => {}
+        }
+    }
+
+    fn add_mark(&mut self, mark: String, name: String) {
+        self.marks.retain(|(known, _)| *known != mark);
+        let index = self
+            .marks
+            .partition_point(|(known, _)| known.len() > mark.len());
+        if !mark.is_empty() {
+            self.marks.insert(index, (mark, name));
+        }
+    }
+
+    /// In the reader's tables a smaller number binds tighter. Unary operators use the gaps.
+    fn number_levels(&mut self) {
+        self.levels = self
+            .operators
+            .iter()
+            .rev()
+            .cloned()
+            .zip((2..).step_by(2))
+            .collect();
+    }
+}
+
+fn names(forms: &[Form]) -> impl Iterator<Item = &str> {
+    forms.iter().filter_map(Form::as_name)
+}
+
+/// An alias is used far from where it was written, perhaps in another file.
+fn without_places(form: &Form) -> Form {
+    let each = |forms: &[Form]| forms.iter().map(without_places).collect();
+    let kind = match &form.kind {
+        FormKind::List(items, tail) => FormKind::List(
+            each(items),
+            tail.as_deref().map(without_places).map(Box::new),
+        ),
+        FormKind::Vector(items) => FormKind::Vector(each(items)),
+        atom => atom.clone(),
+    };
+    Form { kind, span: None }
+}
