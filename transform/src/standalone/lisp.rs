@@ -245,6 +245,10 @@ impl Symbols {
 const STANDARD_NAMES: &str = "Package'StandardNames";
 const CONSTANT_COUNT: &str = "Constant'Count";
 
+pub(super) fn is_float(node: &Node) -> bool {
+    matches!(node.head(), "Single" | "Double")
+}
+
 fn key_name(key: &Node) -> Option<String> {
     key.as_text()
         .map(str::to_owned)
@@ -430,8 +434,9 @@ impl Lowering<'_, '_> {
         for (spelling, (package, symbol)) in &symbols.spelled {
             let is_standard = package.is_none() && STANDARD.contains(symbol.as_str());
             self.linker.quoted.insert(symbol.clone());
-            if library.globals.contains_key(spelling)
-                && symbols.calls_any("symbolValue boundp eval")
+            // Reading a global of the library gives it its first value.
+            let value = library.globals.get(spelling).map(|(value, _)| value);
+            if value.is_some_and(|it| !is_float(it)) && symbols.calls_any("symbolValue boundp eval")
             {
                 code.push(name(spelling));
             }

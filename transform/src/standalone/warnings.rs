@@ -8,7 +8,7 @@ use transcas_reader::{Diagnostic, Span};
 use transcas_runtime::lisp::{character_denoted, local_name, name_of_spelling};
 
 use super::link::{Linked, Linker, Need};
-use super::lisp::{directives, is_operator, symbols_in};
+use super::lisp::{directives, is_float, is_operator, symbols_in};
 use super::program::Statement;
 use super::syntax::Tree;
 use crate::Translation;
@@ -176,14 +176,13 @@ fn tainted(linked: &Linked) -> BTreeMap<&Need, Reason> {
 
 /// Whether the program may call a function whose symbol it takes from data.
 fn calls_data(linker: &Linker) -> bool {
+    let is_taken = |it: &Node| matches!(it.head(), "car" | "first" | "cdr" | "cadr" | "second");
     let mut found = linker.symbols.calls_any("eval symbolFunction fdefinition");
     for part in linker.program.parts() {
         part.visit(&mut |node| {
             found |= match node.parts() {
-                ("apply", [function, ..]) => !matches!(function.head(), "Fn" | "Quote" | "Sym"),
-                ("funcall" | "mapcar", [function, ..]) => {
-                    matches!(function.head(), "car" | "first" | "cdr" | "cadr" | "second")
-                }
+                ("apply", [function, ..]) => is_taken(function) || function.as_name().is_some(),
+                ("funcall" | "mapcar", [function, ..]) => is_taken(function),
                 _ => false,
             }
         });
@@ -219,6 +218,12 @@ impl Survey<'_> {
             }
         }
         for (_, symbol) in symbols_in(node) {
+            let global = self.linker.global(&local_name(&symbol));
+            if global.as_ref().is_some_and(is_float)
+                && self.linker.symbols.calls_any("symbolValue eval")
+            {
+                note(Reason::Floats, &symbol);
+            }
             let is_known = matches!(&*symbol, "QUOTE" | "IF" | "PROGN" | "FUNCTION");
             let is_macro = self.linker.symbols.is_macro(&symbol);
             if self.linker.symbols.calls_any("eval") && is_macro && !is_known
