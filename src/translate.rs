@@ -64,6 +64,12 @@ impl Reading {
 
 pub(crate) fn translate(options: &Options) -> Result<(), Status> {
     let inputs = source_inputs(options)?;
+    if options.standalone && inputs.iter().any(|input| input.language != Language::Lisp) {
+        return Err(report::wrong_call(
+            "only Common Lisp has a portable runtime",
+            "leave out `--standalone`",
+        ));
+    }
     let destinations = destinations(options, &inputs)?;
     let [program] = &Program::read(&inputs)?[..] else {
         return Err(report::wrong_call(
