@@ -179,11 +179,14 @@ impl Survey<'_> {
             }));
         }
         if !self.outline.atoms.is_empty() {
-            atoms.extend(atom_text(expr).map(|text| (node, text)));
+            // A label stands where its name does.
+            let label = expr.operands().first().filter(|_| expr.is(Op::Label));
+            atoms.extend(atom_text(label.unwrap_or(expr)).map(|text| (node, text)));
         }
         for (index, operand) in expr.operands().iter().enumerate() {
             // These lists repeat names that the source has only once.
             let is_declaration = expr.is(Op::Local)
+                || expr.is(Op::Label)
                 || (index == 1 && expr.is_closure() && expr.operands().len() == 3);
             match self.span_of(operand.origin) {
                 Some(_) => self.calls(operand, span),

@@ -34,7 +34,7 @@ const STEERS_TRANSLATION: &str = "
     unexport import shadow shadowingImport unintern proclaim defmacro Setf'macroFunction
     DefineSetf DefineSetter DefineSetfExpander DefineSymbolMacro Setf'readtableCase
     Setf''features' Setf''package' Setf''readBase' Setf''readDefaultFloatFormat' Setf''readtable'
-    Sl'DeclareFluid Sl'DeclareGlobal fluid global unfluid";
+    Sl'DeclareFluid Sl'DeclareGlobal fluid global unfluid share";
 
 const USES_PROPERTIES: &str = "
     get Setf'get remprop symbolPlist Setf'symbolPlist Sl'get put flag flagp remflag Sl'remprop deflist";

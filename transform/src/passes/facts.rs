@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use transcas_script::Symbol;
 
 use super::truth;
-use crate::tree::{Expr, Op};
+use crate::tree::{Expr, Kind, Op};
 
 /// Properties of a compatibility library's functions, by script name.
 #[derive(Default)]
@@ -120,6 +120,22 @@ impl<'a> Facts<'a> {
                         .filter(|(kept, _)| *kept)
                         .map(|(_, part)| part.take())
                         .collect()
+                }
+                // Its uses must not see the later definition of the name.
+                Some((
+                    Op::Macro | Op::MacroCall,
+                    [
+                        Expr {
+                            kind: Kind::Name(name),
+                            ..
+                        },
+                        ..,
+                    ],
+                )) => {
+                    if self.program.is_some() && !self.is_defined_once(*name) {
+                        *name = Symbol::new(&format!("First'{name}"));
+                    }
+                    return;
                 }
                 _ => return,
             };
