@@ -10,7 +10,9 @@ use crate::model::*;
 use crate::tangle;
 
 /// Looking for a near name costs a pass over all names, so only the first few faults get one.
-const MOST_HINTS: usize = 200;
+pub(crate) const MOST_HINTS: usize = 200;
+/// Each report shows its whole line.
+const MOST_ON_A_LINE: usize = 30;
 
 /// Every fault of books that may link to each other, in order and each once.
 ///
@@ -48,7 +50,15 @@ pub fn check(books: &[Book]) -> Vec<Problem> {
             problem,
         )
     });
-    keyed.collect::<BTreeMap<_, _>>().into_values().collect()
+    let (mut last_line, mut count) = ((String::new(), 0), 0);
+    let sorted = keyed.collect::<BTreeMap<_, _>>().into_iter();
+    let kept = sorted.filter_map(|((file, start, _), problem)| {
+        let line = (file, problem.source.line_column(start).0);
+        count = if line == last_line { count + 1 } else { 1 };
+        last_line = line;
+        (count <= MOST_ON_A_LINE || problem.is_error()).then_some(problem)
+    });
+    kept.collect()
 }
 
 /// A hint that names the nearest of the known names, if it is within so many edits.

@@ -11,6 +11,8 @@ use crate::model::*;
 /// The name of the index's page in a site.
 pub(crate) const PAGE: &str = "book-index";
 
+const DEEPEST_TERM: usize = 8;
+
 pub(crate) struct Term<'a> {
     pub(crate) text: Vec<Inline>,
     /// 0 for an entry, 1 for its sub-entries, and so on.
@@ -23,7 +25,7 @@ pub(crate) struct Term<'a> {
 pub(crate) fn terms(book: &Book, number: usize) -> Vec<Term<'_>> {
     let mut terms = BTreeMap::new();
     let mut add = |path: &[Vec<Inline>], place| {
-        let mut key = Vec::new();
+        let (path, mut key) = (&path[..path.len().min(DEEPEST_TERM)], Vec::new());
         for (depth, text) in path.iter().enumerate() {
             key.push(sort_key(&plain(text)));
             let initial = key[0].0;

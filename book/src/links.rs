@@ -120,10 +120,14 @@ impl<'a> Shelf<'a> {
     where
         'a: 'b,
     {
-        let distance =
-            |found: &&Destination| (found.book != book, found.book != book || found.page != page);
-        let nearest =
-            |found: Option<&Vec<Destination<'a>>>| found?.iter().min_by_key(distance).copied();
+        let nearest = |found: Option<&Vec<Destination<'a>>>| {
+            let found = found?;
+            let first_from =
+                |start| found.get(found.partition_point(|at| (at.book, at.page) < start));
+            let on_page = first_from((book, page)).filter(|at| (at.book, at.page) == (book, page));
+            let in_book = first_from((book, 0)).filter(|at| at.book == book);
+            on_page.or(in_book).or(found.first()).copied()
+        };
         let (found, reason) = match &link.target {
             Target::Outside(address) => return Resolved::Outside(address),
             Target::Broken(reason) => (None, *reason),

@@ -6,8 +6,10 @@ use super::{Body, Chunks, Token, reference_place, tokens};
 use crate::model::{Dialect, Place, Problem};
 
 const DEEPEST_NESTING: usize = 1000;
-/// In bytes and references. A few chunks that each use the next twice would fill any disk.
+/// In bytes. A few chunks that each use the next twice would fill any disk.
 const LARGEST_EXPANSION: usize = 1 << 28;
+/// What a reference counts for, since it takes time even if it gives no text.
+const REFERENCE_WEIGHT: usize = 64;
 const TAB_STOP: usize = 8;
 
 /// How expanded code is laid out.
@@ -148,7 +150,7 @@ impl<'a, 'text> Expansion<'a, 'text> {
     fn reference(&mut self, name: &str, place: Place, indent: usize) {
         let chunks = self.chunks;
         self.references += 1;
-        let too_large = self.text.len() + self.references * 8 > LARGEST_EXPANSION;
+        let too_large = self.text.len() + self.references * REFERENCE_WEIGHT > LARGEST_EXPANSION;
         let found = chunks.numbers.get(name).copied();
         match found {
             Some(number) if !self.open[number] && !too_large && self.depth < DEEPEST_NESTING => {

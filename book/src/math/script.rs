@@ -98,10 +98,7 @@ fn name(written: &str) -> (String, Grip) {
         (tex, grip) = (format!("{tex}_{{{digits}}}"), Grip::Index);
     }
     if primes > 0 {
-        (tex, grip) = (
-            format!("{{{tex}^{{{}}}}}", "\\prime ".repeat(primes)),
-            Grip::Atom,
-        );
+        (tex, grip) = (format!("{{{tex}{}}}", "'".repeat(primes)), Grip::Atom);
     }
     (tex, grip)
 }
