@@ -19,7 +19,11 @@ use crate::value::Value;
 pub(crate) struct Libraries {
     functions: FxHashMap<&'static str, Vec<Rc<Library>>>,
     globals: FxHashMap<&'static str, Rc<Library>>,
+    offered: FxHashMap<Symbol, Supplier>,
 }
+
+/// Defines the function or global of a name.
+type Supplier = fn(&mut Engine, Symbol) -> Outcome<()>;
 
 struct Library {
     name: &'static str,
@@ -72,6 +76,21 @@ impl Engine {
         });
     }
 
+    /// Offers a function or global whose definition is only made when its name is first used.
+    pub fn offer(&mut self, name: Symbol, supplier: Supplier) {
+        self.libraries.offered.insert(name, supplier);
+    }
+
+    fn accept_offer(&mut self, name: Symbol) -> Outcome<()> {
+        let supplier = self.libraries.offered.remove(&name);
+        supplier.map_or(Ok(()), |supply| {
+            self.in_file(true, |engine| {
+                engine.in_frame(|engine| supply(engine, name).map(|()| Value::TRUE))
+            })
+            .map(drop)
+        })
+    }
+
     /// Offers a part of the prelude, which may leave expressions symbolic.
     pub(crate) fn add_prelude(&mut self, name: &'static str, text: &'static str) {
         self.index_library(Library {
@@ -103,6 +122,7 @@ impl Engine {
     }
 
     pub(crate) fn load_function(&mut self, name: Symbol) -> Outcome<()> {
+        self.accept_offer(name)?;
         let libraries = self
             .libraries
             .functions
@@ -116,6 +136,7 @@ impl Engine {
 
     #[cold]
     pub(crate) fn load_global(&mut self, name: Symbol) -> Outcome<()> {
+        self.accept_offer(name)?;
         let library = self.libraries.globals.get(name.as_str()).cloned();
         library.map_or(Ok(()), |library| self.load_library(&library))
     }
