@@ -4,6 +4,7 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
+use transcas_grammars::spad;
 use transcas_reader::Source;
 use walkdir::WalkDir;
 
@@ -11,8 +12,7 @@ use crate::pamphlet;
 use crate::report::{self, Status};
 
 const STANDARD_INPUT: &str = "-";
-const LANGUAGE_HINT: &str =
-    "name it with `--lang`, or use one of the extensions .lisp .lsp .cl .red .sl .ys .yts";
+const LANGUAGE_HINT: &str = "name it with `--lang`, or use one of the extensions .lisp .lsp .cl .red .sl .spad .as .ys .yts";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Language {
@@ -25,6 +25,15 @@ pub(crate) enum Language {
     /// Standard Lisp
     #[value(alias = "sl")]
     StandardLisp,
+    /// SPAD, in whichever dialect each file has
+    Spad,
+    /// FriCAS's SPAD
+    Fricas,
+    /// Axiom's older SPAD
+    Axiom,
+    /// Aldor
+    #[value(alias = "as")]
+    Aldor,
     /// The script language
     #[value(aliases = ["yacas", "ys"])]
     Script,
@@ -36,8 +45,29 @@ impl Language {
             "lisp" | "lsp" | "cl" => Some(Language::Lisp),
             "red" | "tst" => Some(Language::Rlisp),
             "sl" => Some(Language::StandardLisp),
+            "spad" => Some(Language::Spad),
+            "as" => Some(Language::Aldor),
             "ys" | "yts" => Some(Language::Script),
             _ => None,
+        }
+    }
+
+    /// Whether a file's name allows this language.
+    pub(crate) fn suits(self, path: &Path) -> bool {
+        Language::of(path)
+            == Some(match self {
+                Language::Fricas | Language::Axiom => Language::Spad,
+                language => language,
+            })
+    }
+
+    /// The dialect of a text in SPAD or Aldor.
+    pub(crate) fn spad_dialect(self, text: &str) -> spad::Dialect {
+        match self {
+            Language::Fricas => spad::Dialect::Fricas,
+            Language::Axiom => spad::Dialect::Axiom,
+            Language::Aldor => spad::Dialect::Aldor,
+            _ => spad::dialect_of(text),
         }
     }
 }
@@ -101,8 +131,8 @@ fn folder_inputs(folder: &Path, wanted: Option<Language>) -> Result<Vec<Input>, 
     let mut inputs = Vec::new();
     for entry in WalkDir::new(folder).sort_by_file_name() {
         let path = entry.map_err(report::faulty_input)?.into_path();
-        if let Some(language) = Language::of(&path)
-            && wanted.is_none_or(|wanted| wanted == language)
+        if let Some(language) = wanted.or_else(|| Language::of(&path))
+            && language.suits(&path)
             && path.is_file()
         {
             inputs.push(Input { path, language });

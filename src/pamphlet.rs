@@ -14,7 +14,7 @@ pub(crate) fn is_pamphlet(path: &Path) -> bool {
 
 /// The program in a language that a pamphlet holds.
 pub(crate) fn program(pamphlet: Source, language: Language) -> Result<Source, Status> {
-    let is_wanted = |chunk: &str| Language::of(Path::new(chunk)) == Some(language);
+    let is_wanted = |chunk: &str| language.suits(Path::new(chunk));
     tangled(pamphlet, &is_wanted)
 }
 
@@ -29,15 +29,25 @@ pub(crate) fn language(path: &Path) -> Result<Language, Status> {
     if let Some(language) = named {
         return Ok(language);
     }
-    let is_lisp = tangled(pamphlet, &|_| true)?
-        .text()
-        .trim_start()
-        .starts_with(['(', ';', '#']);
-    Ok(if is_lisp {
+    Ok(guess(tangled(pamphlet, &|_| true)?.text()))
+}
+
+fn guess(code: &str) -> Language {
+    let has_line = |starts: &[&str]| {
+        code.lines()
+            .any(|line| starts.iter().any(|start| line.starts_with(start)))
+    };
+    if has_line(&[")abb"]) {
+        Language::Spad
+    } else if has_line(&["#include", "#pile"]) {
+        Language::Aldor
+    } else if code.trim_start().starts_with(['(', ';', '#']) {
         Language::Lisp
+    } else if code.trim_start().starts_with("--") {
+        Language::Spad
     } else {
         Language::Script
-    })
+    }
 }
 
 fn tangled(pamphlet: Source, is_wanted: &dyn Fn(&str) -> bool) -> Result<Source, Status> {

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use transcas_grammars::lisp;
 use transcas_grammars::rlisp::{self, Dialect};
 use transcas_grammars::script::{self, Operators};
+use transcas_grammars::spad;
 use transcas_reader::{Diagnostic, Grammar, Node, Source, Tree};
 
 use crate::files::{self, Input, Language};
@@ -60,6 +61,10 @@ fn parse_file(options: &Options, input: &Input) -> Result<(), Status> {
             rlisp::parse(text, Dialect::StandardLisp, Rc::default()),
             rlisp::grammar(),
         ),
+        Language::Spad | Language::Fricas | Language::Axiom | Language::Aldor => {
+            let dialect = input.language.spad_dialect(text);
+            (spad::parse(text, dialect), spad::grammar(dialect))
+        }
         Language::Script => (
             with_faults(script::parse(text, &mut Operators::standard())),
             script::grammar(),

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use transcas_grammars::rlisp::Dialect;
+use transcas_grammars::spad;
 use transcas_reader::Source;
 use transcas_transform::{Options, Translation};
 
@@ -13,6 +14,7 @@ pub(crate) enum Program {
     Script(Vec<Rc<Source>>),
     Lisp(Vec<Rc<Source>>),
     Reduce(Vec<(Dialect, Rc<Source>)>),
+    Spad(Vec<(spad::Dialect, Rc<Source>)>),
 }
 
 impl Program {
@@ -25,11 +27,15 @@ impl Program {
                 Language::Lisp => Program::Lisp(vec![source]),
                 Language::Rlisp => Program::Reduce(vec![(Dialect::Rlisp, source)]),
                 Language::StandardLisp => Program::Reduce(vec![(Dialect::StandardLisp, source)]),
+                Language::Spad | Language::Fricas | Language::Axiom | Language::Aldor => {
+                    Program::Spad(vec![(input.language.spad_dialect(source.text()), source)])
+                }
             };
             match (programs.last_mut(), next) {
                 (Some(Program::Script(all)), Program::Script(more))
                 | (Some(Program::Lisp(all)), Program::Lisp(more)) => all.extend(more),
                 (Some(Program::Reduce(all)), Program::Reduce(more)) => all.extend(more),
+                (Some(Program::Spad(all)), Program::Spad(more)) => all.extend(more),
                 (_, next) => programs.push(next),
             }
         }
@@ -42,6 +48,11 @@ impl Program {
             Program::Script(_) => Ok(Vec::new()),
             Program::Lisp(sources) => transcas_transform::translate(sources, options),
             Program::Reduce(sources) => transcas_transform::translate_reduce(sources, options),
+            Program::Spad(_) => {
+                return Err(report::faulty_input(
+                    "translating SPAD and Aldor is not supported",
+                ));
+            }
         };
         translations.map_err(|error| {
             report::diagnostic(&error.diagnostic, &error.source);

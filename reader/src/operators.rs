@@ -20,6 +20,12 @@ pub struct Binding {
 pub trait OperatorTable {
     fn binding(&self, fixity: Fixity, name: &str) -> Option<Binding>;
 
+    /// The limit for the operand of an operator that binds differently on its two sides.
+    /// A prefix operator that has one is taken only within the limit, as an infix operator is.
+    fn operand_limit(&self, _fixity: Fixity, _name: &str) -> Option<u32> {
+        None
+    }
+
     /// For a token that is no infix operator: the length of a first part to read as one.
     fn split(&self, _token: &str) -> Option<usize> {
         None

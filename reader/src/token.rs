@@ -26,4 +26,9 @@ pub trait Lexer {
     /// Every character must belong to some token. A lexer that marks layout may give a finite
     /// number of empty tokens at one offset.
     fn token_at(&mut self, text: &str, offset: usize) -> (TokenKind, usize);
+
+    /// The next empty token at the very end of the text, where layout may have blocks to close.
+    fn token_at_end(&mut self) -> Option<TokenKind> {
+        None
+    }
 }

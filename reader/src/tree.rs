@@ -10,7 +10,7 @@ use crate::{Diagnostic, Grammar, Span, Token};
 pub struct NodeKind(pub u16);
 
 impl NodeKind {
-    /// A top-level form that could not be read.
+    /// A top-level form, or a part under `@recover`, that could not be read.
     pub const ERROR: NodeKind = NodeKind(0);
 }
 
@@ -53,6 +53,11 @@ impl Tree {
 
     pub fn diagnostics(&self) -> impl Iterator<Item = &Diagnostic> {
         self.errors.iter().map(|(_, diagnostic)| diagnostic)
+    }
+
+    /// The error nodes, those inside forms included.
+    pub fn errors(&self) -> impl Iterator<Item = Node<'_>> {
+        self.errors.iter().map(|&(id, _)| self.node(id))
     }
 
     /// Joins the tokens, which gives the text back.

@@ -31,6 +31,25 @@ impl<L: Lexer> Reader<'_, L> {
         self.add_error(start, end, diagnostic);
     }
 
+    /// Adds an error node for the faulty part of a form that begins at token `start`.
+    pub(super) fn recover_part(&mut self, text: &str, start: u32, fault: &Fault) {
+        let (mut end, mut depth) = (start, 0usize);
+        while let Some((index, token)) = self.significant(text, end) {
+            if depth == 0 && self.ends_part(text, token) {
+                break;
+            }
+            depth += usize::from(self.opens(text, token).is_some());
+            depth -= usize::from(self.closes(text, token).is_some());
+            end = index + 1;
+        }
+        let diagnostic = self.describe(text, fault, end);
+        self.add_error(start, end, diagnostic);
+    }
+
+    pub(super) fn ends_part(&self, text: &str, token: Token) -> bool {
+        self.closes(text, token).is_some() || is_among(&self.grammar.terminators, text, token)
+    }
+
     /// Wrongly paired quotes can leave forms that look sound, so the fault may lie further back.
     /// Gives the first token of the form that is really at fault, and its unclosed quote.
     fn take_back_misquoted_forms(&mut self, text: &str) -> Option<(u32, u32)> {
@@ -250,6 +269,10 @@ impl<L: Lexer> Reader<'_, L> {
             (Cause::TooDeep, _) => Diagnostic::error(span, "this is nested too deeply").with_hint(
                 format!("at most {NESTING_LIMIT} grammar rules may be open; split the form"),
             ),
+            (Cause::Expected(wanted), Some(token)) if span.range().is_empty() => {
+                let found = self.grammar.role(token.kind).description();
+                Diagnostic::error(span, format!("expected {wanted}, found the {found}"))
+            }
             (Cause::Expected(wanted), Some(_)) => {
                 let line = text[span.range()].lines().next().unwrap_or_default();
                 let shown: String = line.chars().take(30).collect();
@@ -267,10 +290,7 @@ impl<L: Lexer> Reader<'_, L> {
         self.tree
             .tokens
             .get(fault.position as usize)
-            .is_none_or(|&token| {
-                self.closes(text, token).is_some()
-                    || is_among(&self.grammar.terminators, text, token)
-            })
+            .is_none_or(|&token| self.ends_part(text, token))
     }
 
     fn is_closing_mark(&self, character: char) -> bool {

@@ -95,6 +95,10 @@ fn start(pattern: &Pattern, rules: &[Start], calls: &mut dyn FnMut(usize)) -> St
             }
         }
         Pattern::Loosest(inner) => start(inner, rules, calls),
+        Pattern::Recover(inner) => Start {
+            first: KindSet::ALL,
+            ..start(inner, rules, calls)
+        },
     }
 }
 
@@ -138,9 +142,10 @@ fn set_guards(pattern: &mut Pattern, rules: &[Start]) -> Result<(), Diagnostic> 
             }
             guard(item, rules)
         }
-        Pattern::Ahead(inner) | Pattern::NotAhead(inner) | Pattern::Loosest(inner) => {
-            set_guards(inner, rules)
-        }
+        Pattern::Ahead(inner)
+        | Pattern::NotAhead(inner)
+        | Pattern::Loosest(inner)
+        | Pattern::Recover(inner) => set_guards(inner, rules),
     }
 }
 

@@ -37,6 +37,7 @@ pub(super) enum Term<'text> {
     NotAhead(Box<Term<'text>>),
     Operator(Fixity, Vec<Term<'text>>),
     Loosest(Box<Term<'text>>),
+    Recover(Box<Term<'text>>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -102,6 +103,9 @@ fn term<'text>() -> impl Parser<'text, &'text str, Term<'text>, Extra<'text>> {
             name().map(Term::Name),
             literal().map(Term::Literal),
             group.clone(),
+            mark("@recover")
+                .ignore_then(group.clone())
+                .map(|inner| Term::Recover(Box::new(inner))),
             mark("@loosest")
                 .ignore_then(group)
                 .map(|inner| Term::Loosest(Box::new(inner))),

@@ -169,6 +169,7 @@ impl<'text> Resolver<'text, '_> {
                 fixity: *fixity,
                 parts: self.patterns(parts)?,
             },
+            Term::Recover(inner) => Pattern::Recover(Box::new(self.pattern(inner)?)),
             Term::Loosest(inner) => Pattern::Loosest(Box::new(self.pattern(inner)?)),
         })
     }
