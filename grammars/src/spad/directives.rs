@@ -58,16 +58,10 @@ impl<'text> Directives<'text> {
     /// Skips from an `if` to the first branch that holds.
     fn choose_branch(&mut self, rest: &str, index: usize) -> (Class, usize) {
         for (word, argument, end) in branches(rest, self.dialect) {
-            let holds = match (word, first_word(argument)) {
-                ("endif", _) => return (Class::Skipped, end),
-                ("else", _) => true,
-                (_, name) if self.dialect == Dialect::Aldor => self.asserted.contains(name),
-                (_, "true") => true,
-                (_, "false") => false,
-                // Anything else is an expression for the compiler's own Lisp.
-                _ => return (Class::Faulty, self.skip_to_end(rest).1),
-            };
-            if holds {
+            if word == "endif" {
+                return (Class::Skipped, end);
+            }
+            if word == "else" || self.asserted.contains(first_word(argument)) {
                 self.open.push(index);
                 return (Class::Skipped, end);
             }

@@ -24,10 +24,10 @@ pub(super) fn explain(text: &str, tree: &Tree, statement: Span) -> Option<Diagno
         [b'"', ..] => "this string is never closed".to_owned(),
         [b'(' | b'[' | b'{'] => format!("this `{written}` is never closed"),
         [b')' | b']' | b'}'] => format!("this `{written}` closes nothing"),
-        [b')', _, ..] => {
-            "a conditional needs `)if true` or `)if false`, and then `)endif`".to_owned()
+        [mark @ (b')' | b'#'), _, ..] => {
+            let mark = char::from(*mark);
+            format!("a conditional needs `{mark}if`, and then `{mark}endif`")
         }
-        [b'#', _, ..] => "a conditional needs `#if`, and then `#endif`".to_owned(),
         [b'0'..=b'9', ..] => "this number has a digit too large for its radix".to_owned(),
         _ => format!("`{}` has no meaning here", written.escape_debug()),
     };

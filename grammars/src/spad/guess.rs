@@ -30,7 +30,7 @@ fn is_old(lexeme: Lexeme, next: Lexeme) -> bool {
             ["$", "leave", "setelt"].contains(&lexeme.text) || lexeme.text.ends_with("_!")
         }
         Class::Text => lexeme.text == "\"**\"" && next.is(&[":"]),
-        _ => lexeme.is(&["**", "^="]),
+        _ => lexeme.is(&["**", "^="]) || lexeme.is(&[",", "("]) && next.is(&["{"]),
     }
 }
 

@@ -12,7 +12,7 @@ const ALDOR_FOLLOWERS: &[&str] = &[
     "always", "and", "but", "catch", "else", "finally", "from", "in", "of", "or", "pretend",
     "then", "to", "where", ",", "$", ":=", ":", "::", ".", "==", "==>", "+->",
 ];
-const SPAD_FOLLOWERS: &[&str] = &["then", "else", "in"];
+const SPAD_FOLLOWERS: &[&str] = &["then", "else", "in", "catch", "finally"];
 /// After these, even one line of Aldor is a pile.
 const ALDOR_PILE_WORDS: &[&str] = &[
     "then", "else", "with", "add", "try", "but", "catch", "finally", "always",
@@ -124,6 +124,8 @@ struct Level {
 enum Shape {
     /// One statement so far.
     Continuation,
+    /// One `if` so far, which is a pile so that an `else` further left is not its own.
+    Conditional,
     Pile,
     /// Statements that belong to what is round them: the outermost, or begun inside brackets.
     Open,
@@ -198,6 +200,9 @@ impl Layout<'_, '_> {
         if self.brackets > 0 && self.is_outside_layout(column) {
             return;
         }
+        if self.dialect == Dialect::Axiom && self.lexemes[index].is(&["then", "else"]) {
+            self.release_conditionals(column);
+        }
         let kept = self
             .levels()
             .partition_point(|level| level.column <= column);
@@ -211,7 +216,7 @@ impl Layout<'_, '_> {
                     level.column = column;
                 }
                 if divides && level.shape != Shape::Joined {
-                    if level.shape == Shape::Continuation {
+                    if level.shape != Shape::Open {
                         level.shape = Shape::Pile;
                     }
                     self.after_previous(Class::LineEnd);
@@ -229,6 +234,17 @@ impl Layout<'_, '_> {
         }
     }
 
+    /// In Axiom an `else` that lines up with nothing goes with the nearest `if`.
+    fn release_conditionals(&mut self, column: usize) {
+        let levels = self.levels();
+        if let Err(deeper) = levels.binary_search_by_key(&column, |level| level.column)
+            && let Some(level) = levels.get_mut(deeper)
+            && level.shape == Shape::Conditional
+        {
+            level.shape = Shape::Continuation;
+        }
+    }
+
     /// Whether a line that starts inside SPAD's brackets has no say in the layout.
     fn is_outside_layout(&mut self, column: usize) -> bool {
         let mut enclosing = self.levels().iter().rev();
@@ -243,8 +259,7 @@ impl Layout<'_, '_> {
             Dialect::Aldor => Shape::Continuation,
             _ if self.brackets > 0 => Shape::Open,
             _ if first.is(&["then", "else", ",", ";"]) => Shape::Joined,
-            // This keeps a later `else` from the inner `if`.
-            _ if first.is(&["if"]) => Shape::Pile,
+            _ if first.is(&["if"]) => Shape::Conditional,
             _ => Shape::Continuation,
         }
     }
@@ -292,7 +307,9 @@ impl Layout<'_, '_> {
 
     fn close_levels(&mut self, kept: usize) {
         while self.levels().len() > kept {
-            if let Some(level) = self.levels().pop().filter(|last| last.shape == Shape::Pile) {
+            if let Some(level) = self.levels().pop()
+                && matches!(level.shape, Shape::Pile | Shape::Conditional)
+            {
                 self.marks.push(Mark {
                     before: level.first,
                     class: Class::BlockStart,

@@ -69,9 +69,11 @@ fn spad_infix(name: &str) -> Option<(u32, u32)> {
 fn spad_prefix(name: &str) -> Option<(u32, u32)> {
     Some(match name {
         "with" => (1000, 400),
+        "->" => (1001, 1002),
         "#" => (999, 998),
         "add" => (900, 120),
         "-" => (701, 700),
+        "=" => (400, 700),
         "not" | "~" => (260, 259),
         "return" | "yield" => (202, 201),
         ":" => (194, 195),
@@ -93,7 +95,7 @@ fn aldor_infix(name: &str) -> Option<(u32, u32)> {
     Some(match name {
         "with" | "add" | "except" | "throw" => (110, 110),
         "$" => (100, 100),
-        "->" | "<-" => (90, 89),
+        "->" | "->*" | "<-" => (90, 89),
         "::" | "@" | "pretend" => (80, 80),
         "^" | "**" => (70, 69),
         "*" | "/" | "\\" => (60, 60),
@@ -110,6 +112,7 @@ fn aldor_infix(name: &str) -> Option<(u32, u32)> {
 fn aldor_prefix(name: &str) -> Option<(u32, u32)> {
     match name {
         "+" | "-" | "=" | "~=" | "^=" | "<" | "<=" | ">" | ">=" | "<<" | ">>" => aldor_infix(name),
+        "case" | "is" | "isnt" => aldor_infix(name),
         ":" => Some((ANYWHERE, 79)),
         _ => None,
     }

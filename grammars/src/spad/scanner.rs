@@ -12,11 +12,11 @@ const OPERATOR_SIGNS: &[&str] = &[
 ];
 const OTHER_SIGNS: &[&str] = &[
     "(", ")", "[", "]", "{", "}", ",", ";", ".", ":", "::", ":=", "==", "==>", "=>", "+->", "@",
-    "|", "'",
+    "|", "'", "!",
 ];
-const OPERATOR_WORDS: &str = "and by case exquo not or quo rem";
+const OPERATOR_WORDS: &str = "and by case exquo is isnt mod not or quo rem";
 const KEYWORDS: &str =
-    "add else for from has if import in is isnt pretend repeat return then where while with";
+    "add else for from has if import in pretend repeat return then where while with";
 const FRICAS_KEYWORDS: &str = "catch finally free local macro try until yield";
 const ALDOR_KEYWORDS: &str = "always assert break but catch default define delay do except export \
     extend finally fix fluid free generate goto inline iterate local macro never of ref select \
@@ -49,7 +49,7 @@ pub(super) fn scan(text: &str, dialect: Dialect) -> Vec<Lexeme<'_>> {
 
 /// Whether a string in the place of a function names an operator.
 pub(super) fn is_operator(name: &str) -> bool {
-    OPERATOR_SIGNS.contains(&name) || is_among(OPERATOR_WORDS, name) || is_among("mod div", name)
+    OPERATOR_SIGNS.contains(&name) || is_among(OPERATOR_WORDS, name) || name == "div"
 }
 
 fn is_among(words: &str, word: &str) -> bool {
@@ -130,6 +130,7 @@ impl Scanner {
         let mut starts = (1..=3).rev().filter_map(|length| rest.get(..length));
         let known = starts.find_map(|sign| match sign {
             "#" | "~" if self.dialect == Dialect::Aldor => Some((Class::Name, 1)),
+            "->*" if self.dialect == Dialect::Aldor => Some((Class::Operator, 3)),
             _ if OPERATOR_SIGNS.contains(&sign) => Some((Class::Operator, sign.len())),
             _ if OTHER_SIGNS.contains(&sign) => Some((Class::Keyword, sign.len())),
             _ => None,
@@ -157,16 +158,25 @@ impl Scanner {
                 _ => break,
             };
         }
-        (self.word_class(&rest[..end]), end)
+        let (word, after) = rest.split_at(end);
+        // The escape in `_+/l` does not keep it from being a reduction.
+        if self.dialect != Dialect::Aldor
+            && word.starts_with('_')
+            && after[blanks(after)..].starts_with('/')
+            && is_operator(&word.replace('_', ""))
+        {
+            return (Class::Operator, end);
+        }
+        (self.word_class(word), end)
     }
 
     fn word_class(&self, word: &str) -> Class {
-        let (operators, keywords) = match self.dialect {
-            Dialect::Fricas => ("", FRICAS_KEYWORDS),
-            Dialect::Axiom => ("div mod", "until"),
-            Dialect::Aldor => ("mod", ALDOR_KEYWORDS),
+        let keywords = match self.dialect {
+            Dialect::Fricas => FRICAS_KEYWORDS,
+            Dialect::Axiom => "until",
+            Dialect::Aldor => ALDOR_KEYWORDS,
         };
-        if is_among(OPERATOR_WORDS, word) || is_among(operators, word) {
+        if is_among(OPERATOR_WORDS, word) || (self.dialect, word) == (Dialect::Axiom, "div") {
             Class::Operator
         } else if is_among(KEYWORDS, word) || is_among(keywords, word) {
             Class::Keyword

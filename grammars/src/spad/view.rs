@@ -53,6 +53,9 @@ impl<'read> View<'read> {
         }
         self.depth.set(depth + 1);
         let term = stacker::maybe_grow(STACK_MARGIN, STACK_SEGMENT, || match self.kind(node) {
+            Kind::Block if self.dialect == Dialect::Axiom && self.head(node) == "{" => {
+                self.set(node)
+            }
             Kind::Parentheses | Kind::Block => self.group(node),
             _ => Term::new(self.meaning(node), node.span()),
         });
@@ -78,6 +81,16 @@ impl<'read> View<'read> {
         Term::new(kind, node.span())
     }
 
+    fn set(&self, node: Node) -> Term {
+        let brace = Term::new(TermKind::Name("brace".into()), node.head());
+        let members = Term::new(self.bracket(node), node.span());
+        Term::new(TermKind::Apply(brace, vec![members]), node.span())
+    }
+
+    fn bracket(&self, node: Node) -> TermKind {
+        TermKind::Bracket(self.terms(node).into_iter().flat_map(items).collect())
+    }
+
     fn meaning(&self, node: Node) -> TermKind {
         let written = &self.text[node.span().range()];
         match self.kind(node) {
@@ -97,9 +110,7 @@ impl<'read> View<'read> {
             }
             Kind::Quoted => TermKind::Quoted(self.child(node, 0)),
             Kind::Commas | Kind::Names => TermKind::Tuple(self.terms(node)),
-            Kind::Bracket => {
-                TermKind::Bracket(self.terms(node).into_iter().flat_map(items).collect())
-            }
+            Kind::Bracket => self.bracket(node),
             Kind::Call | Kind::Juxtaposition | Kind::Selection => self.application(node),
             Kind::Infix | Kind::Binding | Kind::Declared | Kind::Where | Kind::Exit => {
                 self.infix(node)

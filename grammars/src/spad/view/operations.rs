@@ -3,6 +3,7 @@
 use transcas_reader::{Node, Span};
 
 use super::{View, flat, items};
+use crate::spad::lexeme::Class;
 use crate::spad::{Dialect, Kind, Term, TermKind, Typing, scanner, spelling};
 
 impl View<'_> {
@@ -24,6 +25,7 @@ impl View<'_> {
             ("with", exports) => TermKind::With(None, body(exports)),
             ("add", definitions) => TermKind::Add(None, body(definitions)),
             ("return", value) => TermKind::Return(value),
+            ("->", Some(result)) => TermKind::Mapping(Vec::new(), result),
             ("yield", Some(value)) => TermKind::Yield(value),
             ("not" | "^", Some(operand)) if is_plain => TermKind::Not(operand),
             (_, Some(operand)) => TermKind::Apply(function, items(operand)),
@@ -61,7 +63,7 @@ impl View<'_> {
             "where" => TermKind::Where(left, flat(right)),
             // What a function may throw has no bearing on what it does.
             "throw" | "except" => (*left.kind).clone(),
-            "/" if self.reduces(&left, &right) => TermKind::Reduce(self.declared(left), right),
+            "/" if self.reduces(&left) => TermKind::Reduce(self.declared(left), right),
             _ => TermKind::Apply(function, vec![left, right]),
         }
     }
@@ -76,8 +78,8 @@ impl View<'_> {
 
     /// The name of the operator that a node starts with.
     pub(super) fn operator(&self, node: Node) -> Term {
-        let name = spelling::modern(self.head(node), self.dialect);
-        Term::new(TermKind::Name(name.into()), node.head())
+        let name = spelling::name(self.head(node), self.dialect);
+        Term::new(TermKind::Name(name), node.head())
     }
 
     /// An operator with any `$` after it, and what follows. `before` children come ahead of it.
@@ -93,16 +95,24 @@ impl View<'_> {
         }
     }
 
-    fn reduces(&self, left: &Term, right: &Term) -> bool {
+    fn reduces(&self, left: &Term) -> bool {
         match &*left.kind {
             _ if self.dialect == Dialect::Aldor => false,
             TermKind::Text(_) => true,
-            TermKind::Name(name) if ["max", "min"].contains(&&**name) => {
-                !matches!(*right.kind, TermKind::Integer(_) | TermKind::Float(_))
+            TermKind::Name(name) => {
+                ["max", "min"].contains(&&**name) && !self.may_be_variable(name)
             }
-            TermKind::Name(name) => scanner::is_operator(name),
             _ => false,
         }
+    }
+
+    /// Whether the file has the name in a place where it could be given a value.
+    fn may_be_variable(&self, name: &str) -> bool {
+        let tokens = self.tree.tokens().iter();
+        let tokens = tokens.filter(|token| !Class::of(token.kind).is_trivia());
+        let written = tokens.map(|token| &self.text[token.span.range()]);
+        let mut pairs = written.clone().zip(written.skip(1));
+        pairs.any(|(word, next)| word == name && [":=", ":", ",", ")", "in"].contains(&next))
     }
 
     /// A string in the place of a function is indexed, unless it spells an operator.
