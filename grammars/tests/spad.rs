@@ -166,6 +166,10 @@ fn aldor_precedence() {
                 "r(+, +$D, f(x)$D)",
                 "(r + (Qualified + D) ((Qualified f D) x))",
             ),
+            (
+                "a +$B$C [d; e]",
+                "((Qualified + (Qualified B C)) a (Bracket (Sequence d e)))",
+            ),
             ("E == 'a, b'", "(== E '(Tuple a b))"),
         ],
     );
@@ -299,7 +303,8 @@ fn deep_nesting_is_refused() {
     }
 }
 
-const PIECES: &str = "a|f|1|2.|16r|é|_|\"|'|(|)|[|]|{|}|,|;|.|..|:|==|=>|+->|-|/|$|#|@|--|++| | |\t|\
+const PIECES: &str = "a|f|1|2.|16r|é|_|\"|'|(|)|[|]|{|}|,|;|.|..|:|==|=>|+->|-|/|$|#|@|\
+    --|++| | |\t|\
     \n|\n|\n  |\n    | if | then | else | for | in | repeat | with | add |\
     try | catch | macro | import |\
     \n#pile\n|\n#endpile\n|\n#if A\n|\n#else\n|\n#endif\n|\n)abbrev a b c\n";

@@ -113,7 +113,7 @@ fn aldor_prefix(name: &str) -> Option<(u32, u32)> {
     match name {
         "+" | "-" | "=" | "~=" | "^=" | "<" | "<=" | ">" | ">=" | "<<" | ">>" => aldor_infix(name),
         "case" | "is" | "isnt" => aldor_infix(name),
-        ":" => Some((ANYWHERE, 79)),
+        ":" | ":*" => Some((ANYWHERE, 79)),
         _ => None,
     }
 }

@@ -127,10 +127,11 @@ impl Scanner {
     }
 
     fn sign(&self, rest: &str) -> (Class, usize) {
-        let mut starts = (1..=3).rev().filter_map(|length| rest.get(..length));
+        let mut starts = (1..=4).rev().filter_map(|length| rest.get(..length));
         let known = starts.find_map(|sign| match sign {
             "#" | "~" if self.dialect == Dialect::Aldor => Some((Class::Name, 1)),
             "->*" if self.dialect == Dialect::Aldor => Some((Class::Operator, 3)),
+            ":*" | "+->*" if self.dialect == Dialect::Aldor => Some((Class::Keyword, sign.len())),
             _ if OPERATOR_SIGNS.contains(&sign) => Some((Class::Operator, sign.len())),
             _ if OTHER_SIGNS.contains(&sign) => Some((Class::Keyword, sign.len())),
             _ => None,

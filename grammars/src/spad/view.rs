@@ -115,7 +115,10 @@ impl<'read> View<'read> {
             Kind::Infix | Kind::Binding | Kind::Declared | Kind::Where | Kind::Exit => {
                 self.infix(node)
             }
-            Kind::Qualified => self.qualified(self.child(node, 0), self.child(node, 1)),
+            Kind::Steps => TermKind::Sequence(self.terms(node)),
+            Kind::Qualified | Kind::Home => {
+                self.qualified(self.child(node, 0), self.child(node, 1))
+            }
             Kind::Prefix | Kind::Mention | Kind::Not => self.prefix(node),
             Kind::Reduction => TermKind::Reduce(self.operator(node), self.child(node, 0)),
             Kind::If => TermKind::If(

@@ -45,7 +45,8 @@ impl View<'_> {
         };
         match operator {
             _ if !is_plain => TermKind::Apply(function, vec![left, right]),
-            ":" => TermKind::Typed(Typing::Declare, self.declared(left), right),
+            // A star asks Aldor to pack the values, which changes no answer.
+            ":" | ":*" => TermKind::Typed(Typing::Declare, self.declared(left), right),
             "::" => TermKind::Typed(Typing::Coerce, left, right),
             "@" => TermKind::Typed(Typing::Restrict, left, right),
             "pretend" => TermKind::Typed(Typing::Pretend, left, right),
@@ -56,7 +57,7 @@ impl View<'_> {
             ":=" => TermKind::Assign(left, right),
             "==" => TermKind::Define(self.definition_head(left), right),
             "==>" => TermKind::Macro(left, right),
-            "+->" => TermKind::Lambda(left, right),
+            "+->" | "+->*" => TermKind::Lambda(left, right),
             "=>" => TermKind::Exit(left, right),
             "and" => TermKind::And(left, right),
             "or" => TermKind::Or(left, right),
