@@ -17,6 +17,10 @@ pub(crate) enum Program {
     Spad(Vec<(spad::Dialect, Rc<Source>)>),
 }
 
+fn is_aldor(sources: &[(spad::Dialect, Rc<Source>)]) -> bool {
+    matches!(sources, [(spad::Dialect::Aldor, _), ..])
+}
+
 impl Program {
     pub(crate) fn read(inputs: &[Input]) -> Result<Vec<Program>, Status> {
         let mut programs: Vec<Program> = Vec::new();
@@ -35,7 +39,11 @@ impl Program {
                 (Some(Program::Script(all)), Program::Script(more))
                 | (Some(Program::Lisp(all)), Program::Lisp(more)) => all.extend(more),
                 (Some(Program::Reduce(all)), Program::Reduce(more)) => all.extend(more),
-                (Some(Program::Spad(all)), Program::Spad(more)) => all.extend(more),
+                (Some(Program::Spad(all)), Program::Spad(more))
+                    if is_aldor(all) == is_aldor(&more) =>
+                {
+                    all.extend(more)
+                }
                 (_, next) => programs.push(next),
             }
         }
@@ -48,11 +56,7 @@ impl Program {
             Program::Script(_) => Ok(Vec::new()),
             Program::Lisp(sources) => transcas_transform::translate(sources, options),
             Program::Reduce(sources) => transcas_transform::translate_reduce(sources, options),
-            Program::Spad(_) => {
-                return Err(report::faulty_input(
-                    "translating SPAD and Aldor is not supported",
-                ));
-            }
+            Program::Spad(sources) => transcas_transform::translate_spad(sources, options),
         };
         translations.map_err(|error| {
             report::diagnostic(&error.diagnostic, &error.source);

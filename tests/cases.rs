@@ -1,6 +1,6 @@
 //! Runs every `cases/<kind>/NAME.*` and compares what it prints with `NAME.out`, which is what
 //! the language's own system printed. `CASE=text cargo test --test cases` runs those whose path
-//! holds the text.
+//! holds the text. A program whose name starts with `error_` must end in an error.
 
 mod common;
 
@@ -55,17 +55,27 @@ fn failure(program: &Path) -> Option<String> {
     let expected = std::fs::read_to_string(program.with_extension("out")).unwrap();
     let kind = program.parent().and_then(Path::file_name).unwrap();
     let transcas = |arguments: &[&str]| common::transcas(folder.path(), arguments, "");
+    let entry: &[&str] = if kind == "spad" {
+        &["--entry", "main"]
+    } else {
+        &[]
+    };
     let finished = match kind.to_str().unwrap() {
         command @ ("tangle" | "untangle") => transcas(&[command, "--strip", name]),
         "doctest" => transcas(&["doctest", name]),
         _ if name.ends_with(".ys") => transcas(&["run", name]),
         // A source runs from its printed translation, which is what a user keeps.
-        _ => match transcas(&["translate", name, "-o", "a.ys"]) {
+        _ => match transcas(&[&["translate", name, "-o", "a.ys"], entry].concat()) {
             translation if translation.status == Some(0) => transcas(&["run", "a.ys"]),
             failed => failed,
         },
     };
-    let must_fail = kind == "doctest" && !expected.contains(" 0 failed");
+    let ends_in_error = program
+        .file_name()
+        .unwrap()
+        .to_string_lossy()
+        .starts_with("error_");
+    let must_fail = ends_in_error || (kind == "doctest" && !expected.contains(" 0 failed"));
     if finished.status != Some(must_fail.into()) {
         return Some(format!(
             "{name}: status {:?}\n{}",

@@ -164,7 +164,8 @@ impl<'tree> Layout<'_, 'tree> {
                 && self
                     .page
                     .has_room(link.operator_width() + link.operand.opening);
-            if index == 0 || self.may_join(&link.operand) && (fill && fits || hugs) {
+            let selects = link.operator == "." && !link.spaced;
+            if index == 0 || self.may_join(&link.operand) && (fill && fits || hugs || selects) {
                 self.joint(link);
             } else {
                 self.page.new_line(indent);

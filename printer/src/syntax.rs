@@ -212,7 +212,7 @@ impl Shaper<'_> {
         let joint = links.len();
         links.extend(self.links(infix.right, right, infix.precedence));
         links[joint].operator = infix.name;
-        links[joint].spaced = !is_ratio && infix.name != "_";
+        links[joint].spaced = !is_ratio && infix.name != "_" && !is_selection(&infix);
         Form::Chain(links)
     }
 
@@ -336,4 +336,28 @@ fn gap(operator: &str) -> &'static str {
 
 fn quote(text: &str) -> String {
     format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
+}
+
+/// Whether a dot picks an operation, as in `R.zero()`, or a numbered field, as in `box.width'1`.
+fn is_selection(infix: &Infix) -> bool {
+    let is_operand_word = |name: &str| name.starts_with(|first: char| first.is_ascii_alphabetic());
+    let selects = match &infix.right.kind {
+        NodeKind::Call(name, _) => {
+            is_operand_word(name)
+                && !["List", "Prog", "Sym", "Key", "Char", "Single", "Double"]
+                    .contains(&name.as_str())
+        }
+        NodeKind::Name(name) => {
+            is_operand_word(name)
+                && name
+                    .rsplit_once('\'')
+                    .is_some_and(|(_, position)| position.parse::<u32>().is_ok())
+        }
+        _ => false,
+    };
+    let ends_in_word = match &infix.left.kind {
+        NodeKind::Call(name, _) => is_operand_word(name) || name == ".",
+        other => matches!(other, NodeKind::Name(name) if is_operand_word(name)),
+    };
+    infix.name == "." && selects && ends_in_word
 }

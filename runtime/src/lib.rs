@@ -6,6 +6,7 @@
 mod control;
 pub mod lisp;
 pub mod portable;
+pub mod spad;
 
 use transcas_script::{Engine, Outcome, Value};
 
@@ -30,6 +31,11 @@ fn request_runtime(engine: &mut Engine, arguments: &[Value]) -> Outcome {
     engine.make_file_strict();
     if arguments[0].equals(&Value::text(lisp::standard::RUNTIME_NAME)) {
         return lisp::standard::request(engine).map(|()| Value::TRUE);
+    }
+    for language in [spad::Language::Spad, spad::Language::Aldor] {
+        if arguments[0].equals(&Value::text(language.runtime_name())) {
+            return spad::request(engine, language).map(|()| Value::TRUE);
+        }
     }
     if !arguments[0].equals(&Value::text(lisp::RUNTIME_NAME)) {
         return Err(engine.expected("the name of a runtime", &arguments[0]));

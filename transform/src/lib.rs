@@ -19,6 +19,7 @@ mod comments;
 mod lisp;
 mod passes;
 mod rules;
+mod spad;
 mod standalone;
 mod tidy;
 mod translation;
@@ -30,6 +31,7 @@ use transcas_reader::{Diagnostic, Source};
 use transcas_script::Engine;
 
 pub use self::lisp::{load_reduce, load_source, translate, translate_reduce};
+pub use self::spad::translate_spad;
 pub use self::standalone::{Standalone, standalone};
 pub use self::translation::{Hole, Translation};
 
@@ -54,4 +56,5 @@ pub struct RulesError {
 pub fn install(engine: &mut Engine) {
     transcas_runtime::install(engine);
     transcas_runtime::lisp::provide_evaluator(engine, lisp::install);
+    transcas_runtime::spad::provide_base_library(engine, spad::offer_base_library);
 }

@@ -27,6 +27,7 @@ pub struct Translation {
 pub(crate) enum Runtime {
     CommonLisp,
     StandardLisp,
+    Spad,
 }
 
 /// One top-level form of the source.
@@ -35,6 +36,9 @@ pub(crate) struct Form {
     pub(crate) outline: Outline,
     pub(crate) statements: Vec<Expr>,
     pub(crate) holes: Vec<Hole>,
+    /// How many forms it counts as: a constructor also counts each definition inside it.
+    pub(crate) count: usize,
+    pub(crate) untranslated_count: usize,
 }
 
 /// A part of the source that has no translation. Its stand-in raises an error when it is reached.
@@ -50,17 +54,11 @@ impl Translation {
     }
 
     pub fn form_count(&self) -> usize {
-        self.forms
-            .iter()
-            .filter(|form| form.span.start < form.span.end)
-            .count()
+        self.forms.iter().map(|form| form.count).sum()
     }
 
     pub fn untranslated_form_count(&self) -> usize {
-        self.forms
-            .iter()
-            .filter(|form| !form.holes.is_empty())
-            .count()
+        self.forms.iter().map(|form| form.untranslated_count).sum()
     }
 
     pub fn holes(&self) -> impl Iterator<Item = &Hole> {
@@ -140,6 +138,7 @@ impl Translation {
                 let outcome = engine.eval_strictly(&match self.runtime {
                     Runtime::CommonLisp => code,
                     Runtime::StandardLisp => standard::resolve(&code),
+                    Runtime::Spad => transcas_runtime::spad::resolve(&code),
                 });
                 outcome.map_err(|unwind| engine.trace_if_unplaced(unwind, place(origin)))?;
                 engine.keep_values_if(false);

@@ -32,7 +32,7 @@ impl View<'_> {
                 | Kind::Mentioned
                 | Kind::Operator
                 | Kind::Action
-                | Kind::Kind
+                | Kind::ProcedureType
                 | Kind::Label,
                 _,
             ) => self.syntax.meaning(head),

@@ -138,7 +138,7 @@ impl DraftForm {
         let DraftForm {
             span,
             outline,
-            unit,
+            mut unit,
             fault,
         } = self;
         let mut statements = unit.finish(facts, Context::Effect);
@@ -167,6 +167,8 @@ impl DraftForm {
             span,
             outline,
             statements,
+            count: usize::from(span.start < span.end),
+            untranslated_count: usize::from(!holes.is_empty()),
             holes: holes
                 .into_iter()
                 .map(|diagnostic| Hole { diagnostic })

@@ -1,0 +1,316 @@
+//! Applications of things other than a plain name: values, fields, `$`, and what is built in.
+
+use transcas_grammars::spad::{Term, TermKind};
+use transcas_runtime::spad::Language;
+use transcas_script::Symbol;
+
+use super::Elaborator;
+use super::calls::{Callee, Candidate};
+use super::code::{self, call, field, nothing};
+use super::conversions::{cost, from_branch};
+use super::expressions::Typed;
+use super::failure::{Cause, Checked, Failure, refuse};
+use super::terms::{is_named, made, made_call, name_of, operation_name};
+use super::types::{Field, Shape, Signature, Type};
+use crate::tree::{Expr, Op};
+
+impl Elaborator {
+    pub(super) fn application(
+        &mut self,
+        term: &Term,
+        function: &Term,
+        arguments: &[Term],
+        wanted: Option<&Type>,
+    ) -> Checked<Typed> {
+        match &*function.kind {
+            TermKind::Name(name)
+                if &**name == "error"
+                    && self.functions("error".into()).is_empty()
+                    && arguments.len() == 1 =>
+            {
+                let message = self.infer(&arguments[0]).or_else(|_| {
+                    let string = self.known("String", []);
+                    self.check(&arguments[0], &string)
+                });
+                Ok(Typed::exit(call("Error", [message?.code])))
+            }
+            TermKind::Name(name) if &**name == "is" => {
+                let condition = self.condition_of(term)?;
+                Ok(Typed::new(
+                    self.condition_code(&condition),
+                    self.known("Boolean", []),
+                ))
+            }
+            TermKind::Name(_) => self.call(term, function, Some(arguments), wanted),
+            TermKind::Integer(_) if arguments.is_empty() => self.read(function, wanted),
+            TermKind::Qualified(subject, domain) => {
+                self.qualified(term, subject, domain, Some(arguments), wanted)
+            }
+            _ => {
+                let value = self.infer(function)?;
+                self.applied_value(term, function, &value, arguments, wanted)
+            }
+        }
+    }
+
+    /// A function is called, a record gives a field, and anything else goes to `elt` or `apply`.
+    pub(super) fn applied_value(
+        &mut self,
+        term: &Term,
+        function: &Term,
+        value: &Typed,
+        arguments: &[Term],
+        wanted: Option<&Type>,
+    ) -> Checked<Typed> {
+        let mut failure = None;
+        if let Some(selected) = self.selected(value, arguments) {
+            return wanted.map_or(Ok(selected.clone()), |wanted| {
+                self.convert(selected, wanted, term)
+            });
+        }
+        for view in self.views(value) {
+            if let Shape::Mapping(..) = view.of.shape() {
+                let candidate = Candidate {
+                    callee: Callee::Value(view.code),
+                    signature: Signature::of(&view.of),
+                    cost: view.cost,
+                };
+                match self.choose(
+                    term,
+                    name_of(function).unwrap_or_else(|| "the function".into()),
+                    vec![candidate],
+                    Some(arguments),
+                    wanted,
+                ) {
+                    Ok(value) => return Ok(value),
+                    Err(found) => failure = Some(found),
+                }
+            }
+        }
+        let name = if self.language == Language::Spad {
+            "elt"
+        } else {
+            "apply"
+        };
+        let arguments = [std::slice::from_ref(function), arguments].concat();
+        let candidates = self.candidates(name.into(), &arguments, wanted);
+        self.choose(term, name.into(), candidates, Some(&arguments), wanted)
+            .map_err(|other| failure.unwrap_or(other))
+    }
+
+    /// The field of a record, or the branch of a union, that the one argument names.
+    pub(super) fn selected(&self, value: &Typed, arguments: &[Term]) -> Option<Typed> {
+        let [label] = arguments else { return None };
+        let position = |fields: &[Field]| {
+            fields
+                .iter()
+                .position(|field| field.label.is_some() && field.label == operation_name(label))
+        };
+        self.views(value)
+            .into_iter()
+            .find_map(|view| match view.of.shape() {
+                Shape::Record(fields) => position(fields).map(|index| {
+                    let earlier = fields[..index].iter().enumerate();
+                    let value_of = |(at, known): (usize, &Field)| {
+                        Some((
+                            known.parameter.as_ref()?.variable,
+                            Type::of_value(field(view.code.clone(), fields, at), known.of.clone()),
+                        ))
+                    };
+                    let of = self.substitute(
+                        &fields[index].of,
+                        &earlier.filter_map(value_of).collect::<Vec<_>>(),
+                    );
+                    Typed {
+                        code: field(view.code.clone(), fields, index),
+                        of,
+                        cost: value.cost,
+                    }
+                }),
+                Shape::Union(fields) => position(fields).map(|index| Typed {
+                    code: from_branch(view.code.clone(), fields, index),
+                    of: fields[index].of.clone(),
+                    cost: value.cost,
+                }),
+                _ => None,
+            })
+    }
+
+    /// `subject$domain`, perhaps applied.
+    pub(super) fn qualified(
+        &mut self,
+        term: &Term,
+        subject: &Term,
+        domain: &Term,
+        arguments: Option<&[Term]>,
+        wanted: Option<&Type>,
+    ) -> Checked<Typed> {
+        if is_named(domain, "Lisp")
+            || (is_named(domain, "Script") && self.constructor_named("Script".into()).is_none())
+        {
+            return self.foreign(subject, domain, arguments);
+        }
+        let domain = self.type_of(domain)?;
+        if self.language == Language::Spad {
+            self.import(&domain);
+        }
+        let is_literal = matches!(&*subject.kind, TermKind::Text(_)) && arguments.is_none();
+        let Some(name) = operation_name(subject).filter(|_| !is_literal) else {
+            return match (&*subject.kind, arguments) {
+                (TermKind::Integer(_), None) if self.language == Language::Spad => {
+                    self.coercion(term, subject, &domain)
+                }
+                (_, None) => self.check(subject, &domain),
+                (_, Some(_)) => refuse(subject, "`$` needs the name of an operation"),
+            };
+        };
+        let mut candidates = self.operations(&domain, name, 0);
+        if self.is_own(&domain) {
+            let private = self.functions(name).into_iter();
+            candidates.extend(private.map(|binding| Candidate {
+                signature: Signature::of(&binding.of),
+                callee: Callee::Function(binding),
+                cost: 0,
+            }));
+        }
+        if self.narrowness(&domain).is_some_and(|steps| steps > 0) {
+            let integer = self.known("Integer", []);
+            candidates.extend(self.operations(&integer, name, cost::WIDEN));
+        }
+        self.choose(term, name, candidates, arguments, wanted)
+            .or_else(|failure| {
+                let is_structure = matches!(domain.shape(), Shape::Record(_) | Shape::Union(_));
+                let result = Some(&domain)
+                    .filter(|_| {
+                        matches!(name.as_str(), "construct" | "bracket" | "record" | "union")
+                    })
+                    .or(wanted);
+                let built_in = if is_structure {
+                    self.built_in(term, name, arguments, result)
+                } else {
+                    None
+                };
+                built_in.unwrap_or(Err(failure))
+            })
+    }
+
+    /// What the languages define themselves, where no operation of that name fits.
+    pub(super) fn built_in(
+        &mut self,
+        term: &Term,
+        name: Symbol,
+        arguments: Option<&[Term]>,
+        wanted: Option<&Type>,
+    ) -> Option<Checked<Typed>> {
+        let valued = wanted.filter(|wanted| !wanted.is(&Shape::Void));
+        let capsule = self
+            .context
+            .capsule
+            .as_ref()
+            .and_then(|capsule| Some((capsule.own.clone(), capsule.representation.clone()?)));
+        Some(match (name.as_str(), arguments, capsule) {
+            ("true" | "false", None, _) => Ok(Typed::new(
+                Expr::truth(name.as_str() == "true"),
+                self.known("Boolean", []),
+            )),
+            ("void", Some([]) | None, _) => Ok(Typed::statement(nothing())),
+            ("rep", Some([value]), Some((from, to))) | ("per", Some([value]), Some((to, from))) => {
+                self.check(value, &from).map(|value| value.retyped(&to, 0))
+            }
+            ("construct" | "bracket" | "record" | "union", Some(parts), _) => {
+                Ok(self.bracket(term, parts, valued).ok()?)
+            }
+            ("assert", Some([test]), _) => self.test(test).map(|test| {
+                Typed::statement(code::when(
+                    Expr::call(Op::Not, [test]),
+                    call("Error", [code::text("an assertion failed")]),
+                ))
+            }),
+            ("elt" | "qelt" | "apply", Some([record, label]), _) => {
+                let record = self.infer(record).ok()?;
+                Ok(self.selected(&record, std::slice::from_ref(label))?)
+            }
+            ("setelt" | "setelt!" | "set!", Some([record, label, value]), _) => {
+                let place = self
+                    .infer(record)
+                    .ok()
+                    .and_then(|record| self.selected(&record, std::slice::from_ref(label)))?;
+                self.stored(place, value)
+            }
+            ("explode" | "copy", Some([record]), _) => {
+                let record = self.infer(record).ok()?;
+                let view = self
+                    .views(&record)
+                    .into_iter()
+                    .find(|view| matches!(view.of.shape(), Shape::Record(_)))?;
+                let Shape::Record(fields) = view.of.shape() else {
+                    return None;
+                };
+                let unlabelled = fields.iter().map(|field| Field {
+                    label: None,
+                    ..field.clone()
+                });
+                let of = if name.as_str() == "copy" {
+                    view.of.clone()
+                } else {
+                    Type::new(Shape::Cross(unlabelled.collect()))
+                };
+                Ok(Typed::new(call("copySeq", [view.code]), of))
+            }
+            ("=" | "~=", Some([one, other]), _) => {
+                let of = [one, other]
+                    .into_iter()
+                    .find_map(|side| {
+                        self.infer(side)
+                            .ok()
+                            .filter(|value| matches!(value.of.shape(), Shape::Enumeration(_)))
+                    })?
+                    .of;
+                let op = if name.as_str() == "=" {
+                    Op::Same
+                } else {
+                    Op::Different
+                };
+                let sides = self
+                    .check(one, &of)
+                    .and_then(|one| Ok([one.code, self.check(other, &of)?.code]));
+                sides.map(|sides| Typed::new(Expr::call(op, sides), self.known("Boolean", [])))
+            }
+            (_, arguments, _)
+                if self.constructor_named(name).is_some()
+                    || matches!(name.as_str(), "Record" | "Union") =>
+            {
+                let applied = arguments.map(|arguments| made_call(name.as_str(), arguments, term));
+                let of = self.type_of(
+                    &applied.unwrap_or_else(|| made(TermKind::Name(name.as_str().into()), term)),
+                );
+                of.map(|of| {
+                    Typed::new(
+                        self.code_of(&of),
+                        if self.is_category(&of) {
+                            Type::new(Shape::Category)
+                        } else {
+                            Type::new(Shape::AnyType)
+                        },
+                    )
+                })
+            }
+            _ => return None,
+        })
+    }
+
+    /// Assigns to what `selected` gave.
+    pub(super) fn stored(&mut self, mut place: Typed, value: &Term) -> Checked<Typed> {
+        let new = self.check(value, &place.of)?.code;
+        let target = match place.code.op().map(|op| op.symbol().as_str()) {
+            Some("." | "Nth") => place.code.take(),
+            _ => {
+                return Err(Failure::new(
+                    value,
+                    Cause::Unsupported("assignment to a branch of a union is not supported".into()),
+                ));
+            }
+        };
+        Ok(place.map(|_| Expr::call(Op::Setf, [target, new])))
+    }
+}

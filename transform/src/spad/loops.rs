@@ -1,0 +1,546 @@
+//! Loops, collections, reductions and generators. The iterators of one loop advance together.
+
+use transcas_grammars::spad::{Iteration, Term, TermKind};
+use transcas_runtime::spad::Language;
+use transcas_script::Symbol;
+
+use super::Elaborator;
+use super::code::{assign, bind, block, call, closure, global, nothing, when};
+use super::expressions::Typed;
+use super::failure::{Cause, Checked, Failure, refuse};
+use super::terms::{self, application, declared, made, made_call, name_of, operation_name};
+use super::types::{Shape, Type};
+use crate::tree::{Expr, Op, VariableId};
+
+/// What the iterators add to a loop.
+#[derive(Default)]
+struct Plan {
+    before: Vec<Expr>,
+    tests: Vec<Expr>,
+    /// The start of each pass.
+    first: Vec<Expr>,
+    filters: Vec<Expr>,
+    steps: Vec<Expr>,
+    /// The variable and the list, if the one iterator runs through a list.
+    only_list: Option<(VariableId, Expr)>,
+}
+
+/// `for item in source`, and the `item`.
+pub(super) fn each_of(source: &Term) -> (Vec<Iteration>, Term) {
+    let item = || made(TermKind::Name(" item".into()), source);
+    (vec![Iteration::For(item(), source.clone())], item())
+}
+
+impl Elaborator {
+    pub(super) fn repetition(&mut self, iterations: &[Iteration], body: &Term) -> Checked<Typed> {
+        let code = self.iterate(iterations, body, &mut |this, _| {
+            Ok(this.placed(body, Some(&Type::new(Shape::Void)))?.code)
+        })?;
+        let breaks = terms::any(body, &mut |part| matches!(&*part.kind, TermKind::Break));
+        Ok(if iterations.is_empty() && !breaks {
+            Typed::exit(code)
+        } else {
+            Typed::statement(code)
+        })
+    }
+
+    /// `pass` is given the label that ends the loop.
+    fn iterate(
+        &mut self,
+        iterations: &[Iteration],
+        body: &Term,
+        pass: &mut dyn FnMut(&mut Elaborator, VariableId) -> Checked<Expr>,
+    ) -> Checked<Expr> {
+        let (done, next) = (
+            self.variable("loop".into(), true),
+            self.variable("pass".into(), true),
+        );
+        let is_kept = terms::any(body, &mut |part| {
+            matches!(
+                &*part.kind,
+                TermKind::Lambda(..) | TermKind::Generate(_) | TermKind::Define(..)
+            )
+        });
+        let yields = terms::any(body, &mut |part| matches!(&*part.kind, TermKind::Yield(_)));
+        let leave_unless = |test: Expr| {
+            when(
+                Expr::call(Op::Not, [test]),
+                Expr::call(Op::Return, [Expr::variable(done)]),
+            )
+        };
+        let direct = self.context.frame().direct.take();
+        let result = self.in_layer(|this| {
+            let mut plan = Plan::default();
+            for iteration in iterations {
+                match iteration {
+                    Iteration::For(variable, source) => {
+                        this.add_iterator(&mut plan, variable, source, is_kept)?
+                    }
+                    Iteration::Filter(test) => plan.filters.push(this.test(test)?),
+                    Iteration::While(test) if plan.first.is_empty() => {
+                        plan.tests.push(this.test(test)?)
+                    }
+                    Iteration::While(test) => plan.first.push(leave_unless(this.test(test)?)),
+                    Iteration::Until(_) => continue,
+                }
+                if let Iteration::Filter(test) | Iteration::While(test) = iteration {
+                    let facts = this.facts_from(test, true);
+                    this.context.facts.extend(facts);
+                }
+            }
+            this.context.frame().loops.push((done, next));
+            let body = this.assuming(Vec::new(), |this| pass(this, done));
+            this.context.frame().loops.pop();
+            let body = Expr::call(Op::Block, [Expr::variable(next), body?]);
+            let mut pass = vec![if plan.filters.is_empty() {
+                body
+            } else {
+                when(Expr::call(Op::And, plan.filters), body)
+            }];
+            for iteration in iterations {
+                if let Iteration::Until(test) = iteration {
+                    pass.push(leave_unless(Expr::call(Op::Not, [this.test(test)?])));
+                }
+            }
+            Ok(
+                match plan
+                    .only_list
+                    .filter(|_| plan.before.len() == 1 && plan.tests.len() == 1 && !yields)
+                {
+                    Some((item, items)) => Expr::call(
+                        Op::DoList,
+                        [
+                            Expr::variable(item),
+                            items,
+                            block([&plan.first[1..], &pass].concat()),
+                        ],
+                    ),
+                    None => {
+                        let repeated = Expr::call(
+                            Op::While,
+                            [
+                                Expr::call(Op::And, plan.tests),
+                                block([plan.first, pass, plan.steps].concat()),
+                            ],
+                        );
+                        block([plan.before, vec![repeated]].concat())
+                    }
+                },
+            )
+        });
+        self.context.frame().direct = direct;
+        Ok(Expr::call(
+            Op::Block,
+            [Expr::variable(done), block([result?, nothing()])],
+        ))
+    }
+
+    fn add_iterator(
+        &mut self,
+        plan: &mut Plan,
+        variable: &Term,
+        source: &Term,
+        is_kept: bool,
+    ) -> Checked<()> {
+        let (name, of) = declared(variable);
+        let of = of.map(|of| self.type_of(of)).transpose()?;
+        let Some(name) = name_of(name) else {
+            return refuse(variable, "a loop's variable must be one name");
+        };
+        if let Some(range) = self.range(source, of.as_ref())? {
+            self.add_counter(plan, name, range, is_kept);
+            return Ok(());
+        }
+        let (source, is_list, item) = self.source(source, of.as_ref())?;
+        let cursor = self.variable(if is_list { "rest" } else { "source" }.into(), true);
+        let (at, item) = (
+            |name: &str| call(name, [Expr::variable(cursor)]),
+            self.loop_variable(name, &item),
+        );
+        plan.only_list = is_list.then(|| (item, source.clone()));
+        plan.before.push(bind(cursor, source));
+        plan.tests.push(at(if is_list { "consp" } else { "Next" }));
+        plan.first
+            .push(bind(item, at(if is_list { "car" } else { "Current" })));
+        plan.steps
+            .extend(is_list.then(|| assign(cursor, at("cdr"))));
+        Ok(())
+    }
+
+    fn loop_variable(&mut self, name: Symbol, of: &Type) -> VariableId {
+        let id = self.local(name, of);
+        if name.as_str() == " item" {
+            self.variables.all[id.0].wish = "item".into();
+        }
+        id
+    }
+
+    /// The code of a list or generator, whether it is a list, and the type of its items.
+    fn source(&mut self, source: &Term, item: Option<&Type>) -> Checked<(Expr, bool, Type)> {
+        let expected = item
+            .map(|item| self.known("List", [item.clone()]))
+            .and_then(|list| self.check(source, &list).ok());
+        let mut failure = None;
+        let converters: &[&str] = if self.language == Language::Spad {
+            &["expand", "parts", "members", "entries"]
+        } else {
+            &["generator"]
+        };
+        let terms = [source.clone()].into_iter().chain(
+            converters
+                .iter()
+                .map(|name| made_call(name, [source.clone()], source)),
+        );
+        for term in terms {
+            match expected.clone().map_or_else(|| self.infer(&term), Ok) {
+                Ok(value) => {
+                    for view in self.views(&value) {
+                        let is_list = self.arguments_of(&view.of, "List").is_some();
+                        if let Some([item]) =
+                            self.arguments_of(&view.of, if is_list { "List" } else { "Generator" })
+                        {
+                            return Ok((view.code, is_list, item.clone()));
+                        }
+                    }
+                    if self.arguments_of(&value.of, "Stream").is_some() {
+                        return refuse(source, "iteration over a stream is not supported");
+                    }
+                    failure.get_or_insert(Failure::new(
+                        source,
+                        Cause::Mismatch {
+                            wanted: self.known("List", [Type::new(Shape::Foreign)]),
+                            found: value.of,
+                        },
+                    ));
+                }
+                Err(found) => drop(failure.get_or_insert(found)),
+            }
+        }
+        Err(failure.unwrap_or_else(|| Failure::new(source, Cause::Unknown("generator".into()))))
+    }
+
+    /// `low..high by step`, if it counts with integers.
+    fn range(&mut self, source: &Term, declared: Option<&Type>) -> Checked<Option<Range>> {
+        let (span, step) = match application(source) {
+            Some((by, [span, step])) if by.as_str() == "by" => (span, Some(step)),
+            _ => (source, None),
+        };
+        let Some((_, ends @ [low, ..])) =
+            application(span).filter(|(name, _)| name.as_str() == "..")
+        else {
+            return Ok(None);
+        };
+        let is_literal = |end: &Term| matches!(&*end.kind, TermKind::Integer(_));
+        let mut given: Vec<&Term> = ends.iter().chain(step).collect();
+        given.sort_by_key(|end| is_literal(end));
+        let inferred = declared.cloned().or_else(|| {
+            given
+                .into_iter()
+                .find_map(|end| Some(self.infer(end).ok()?.of))
+        });
+        let is_single = inferred
+            .as_ref()
+            .is_some_and(|of| self.arguments_of(of, "SingleInteger").is_some());
+        let counted = match self.language {
+            Language::Spad => self.known("Integer", []),
+            Language::Aldor => inferred.unwrap_or_else(|| self.known("MachineInteger", [])),
+        };
+        if ["Integer", "MachineInteger", "AldorInteger"]
+            .iter()
+            .all(|name| self.arguments_of(&counted, name).is_none())
+        {
+            return Ok(None);
+        }
+        let mut bound = |end: &Term| {
+            let other = if self.language == Language::Spad {
+                "SingleInteger"
+            } else {
+                "MachineInteger"
+            };
+            let other = self.known(other, []);
+            self.check(end, &counted)
+                .or_else(|failure| self.check(end, &other).map_err(|_| failure))
+                .map(|value| value.code)
+        };
+        let (low_code, high, step) = (
+            bound(low)?,
+            ends.get(1).map(&mut bound).transpose()?,
+            step.map(&mut bound).transpose()?,
+        );
+        let rises = step.as_ref().is_none_or(|step| step.as_integer().is_some());
+        let narrow = self
+            .infer(low)
+            .ok()
+            .map(|low| low.of)
+            .filter(|of| rises && self.narrowness(of).is_some());
+        let of = if is_single {
+            self.known("SingleInteger", [])
+        } else {
+            narrow.unwrap_or(counted)
+        };
+        Ok(Some(Range {
+            low: low_code,
+            high,
+            step: step.unwrap_or(Expr::integer(1)),
+            of,
+        }))
+    }
+
+    /// The ends and the step are computed once. A closure keeps the value of its own pass.
+    fn add_counter(&mut self, plan: &mut Plan, name: Symbol, range: Range, is_kept: bool) {
+        let variable = self.loop_variable(name, &range.of);
+        let counter = if is_kept {
+            self.variable("count".into(), true)
+        } else {
+            variable
+        };
+        plan.first
+            .extend(is_kept.then(|| bind(variable, Expr::variable(counter))));
+        let is_steady = range.low.op().is_none();
+        let start = plan.before.len();
+        let mut once = |wish: &str, code: Expr| match code.is_constant() {
+            true => code,
+            false => {
+                let id = self.variable(wish.into(), true);
+                plan.before.push(bind(id, code));
+                Expr::variable(id)
+            }
+        };
+        let (high, step) = (
+            range.high.map(|high| once("last", high)),
+            once("step", range.step),
+        );
+        plan.before.insert(
+            if is_steady { plan.before.len() } else { start },
+            bind(counter, range.low),
+        );
+        let counted = || Expr::variable(counter);
+        let downward = step
+            .operands()
+            .first()
+            .filter(|_| step.is_constant())
+            .cloned();
+        plan.tests.extend(high.map(|high| {
+            let [within, above] =
+                [Op::AtMost, Op::AtLeast].map(|op| Expr::call(op, [counted(), high.clone()]));
+            match (step.is_constant(), &downward) {
+                (true, None) => within,
+                (true, Some(_)) => above,
+                (false, _) => Expr::call(
+                    Op::If,
+                    [
+                        Expr::call(Op::Less, [step.clone(), Expr::integer(0)]),
+                        above,
+                        within,
+                    ],
+                ),
+            }
+        }));
+        plan.steps.push(assign(
+            counter,
+            downward.map_or_else(
+                || Expr::call(Op::Plus, [counted(), step.clone()]),
+                |size| Expr::call(Op::Minus, [counted(), size]),
+            ),
+        ));
+        plan.only_list = None;
+    }
+
+    pub(super) fn loop_exit(&mut self, term: &Term) -> Checked<Typed> {
+        let Some(&(done, next)) = self.context.frame().loops.last() else {
+            return refuse(term, "this stands outside any loop");
+        };
+        Ok(Typed::exit(Expr::call(
+            Op::Return,
+            [Expr::variable(if matches!(&*term.kind, TermKind::Break) {
+                done
+            } else {
+                next
+            })],
+        )))
+    }
+
+    /// The code of the list that a collection makes, with the type of its items.
+    pub(super) fn collection(
+        &mut self,
+        iterations: &[Iteration],
+        body: &Term,
+        item: Option<&Type>,
+    ) -> Checked<Typed> {
+        let (items, mut found) = (
+            self.variable("items".into(), true),
+            Typed::statement(nothing()),
+        );
+        let repeated = self.iterate(iterations, body, &mut |this, _| {
+            found = this.read(body, item)?;
+            Ok(Expr::call(
+                Op::Push,
+                [found.code.take(), Expr::variable(items)],
+            ))
+        })?;
+        let of = item.cloned().unwrap_or(found.of);
+        Ok(Typed {
+            code: block([
+                bind(items, global("nil")),
+                repeated,
+                call("nreverse", [Expr::variable(items)]),
+            ]),
+            of,
+            cost: found.cost,
+        })
+    }
+
+    /// A collection without square brackets, which in Aldor is a generator.
+    pub(super) fn collection_as_value(
+        &mut self,
+        term: &Term,
+        iterations: &[Iteration],
+        body: &Term,
+        wanted: Option<&Type>,
+    ) -> Checked<Typed> {
+        if self.language == Language::Spad {
+            return self.bracket(term, std::slice::from_ref(term), wanted);
+        }
+        self.generator(
+            term,
+            &made(
+                TermKind::Repeat(
+                    iterations.to_vec(),
+                    made(TermKind::Yield(body.clone()), body),
+                ),
+                term,
+            ),
+            wanted,
+        )
+    }
+
+    pub(super) fn generator(
+        &mut self,
+        term: &Term,
+        body: &Term,
+        wanted: Option<&Type>,
+    ) -> Checked<Typed> {
+        let mut item =
+            wanted.and_then(|wanted| self.arguments_of(wanted, "Generator")?.first().cloned());
+        let (_, code) = self.in_function(
+            body,
+            Some(Type::new(Shape::Void)),
+            |_| Ok(Vec::new()),
+            |this| {
+                this.context.frame().yields = Some(item.clone());
+                let code = this.effect(body);
+                item = this.context.frame().yields.take().flatten();
+                code.map(Typed::statement)
+            },
+        )?;
+        let Some(item) = item else {
+            return refuse(
+                term,
+                "this generator yields nothing, so its type is unknown",
+            );
+        };
+        Ok(Typed::new(
+            call("Generate", [closure(&[], code.code)]),
+            self.known("Generator", [item]),
+        ))
+    }
+
+    pub(super) fn yielded(&mut self, term: &Term, item: &Term) -> Checked<Typed> {
+        let Some(wanted) = self.context.frame().yields.clone() else {
+            return refuse(term, "`yield` stands outside `generate`");
+        };
+        let value = self.read(item, wanted.as_ref())?;
+        self.context.frame().yields = Some(wanted.or(Some(value.of)));
+        Ok(Typed::statement(call("Yield", [value.code])))
+    }
+
+    pub(super) fn reduction(
+        &mut self,
+        term: &Term,
+        operator: &Term,
+        operand: &Term,
+        wanted: Option<&Type>,
+    ) -> Checked<Typed> {
+        let (iterations, body) = match &*operand.kind {
+            TermKind::Bracket(parts)
+                if let [only] = &parts[..]
+                    && let TermKind::Collect(iterations, body) = &*only.kind =>
+            {
+                (iterations.clone(), body.clone())
+            }
+            _ => each_of(operand),
+        };
+        let name = operation_name(operator).map_or("", Symbol::as_str);
+        if let "and" | "or" = name {
+            let (verdict, is_and) = (self.variable("verdict".into(), true), name == "and");
+            let search = self.iterate(&iterations, &body, &mut |this, _| {
+                let test = this.test(&body)?;
+                let decides = if is_and {
+                    Expr::call(Op::Not, [test])
+                } else {
+                    test
+                };
+                Ok(when(
+                    decides,
+                    Expr::call(Op::Return, [Expr::variable(verdict), Expr::truth(!is_and)]),
+                ))
+            })?;
+            let code = Expr::call(
+                Op::Block,
+                [
+                    Expr::variable(verdict),
+                    block([search, Expr::truth(is_and)]),
+                ],
+            );
+            return Ok(Typed::new(code, self.known("Boolean", [])));
+        }
+        let reduce_as = |this: &mut Elaborator, item: Option<&Type>| {
+            let items = this.collection(&iterations, &body, item)?;
+            this.folded(term, operator, items)
+        };
+        wanted
+            .and_then(|wanted| reduce_as(self, Some(wanted)).ok())
+            .map_or_else(|| reduce_as(self, None), Ok)
+    }
+
+    fn folded(&mut self, term: &Term, operator: &Term, items: Typed) -> Checked<Typed> {
+        let identity = match operation_name(operator).map_or("", Symbol::as_str) {
+            "+" | "gcd" => Some(TermKind::Integer("0".into())),
+            "*" | "lcm" => Some(TermKind::Integer("1".into())),
+            "append" | "setUnion" | "union" => Some(TermKind::Bracket(Vec::new())),
+            _ => None,
+        };
+        let of = if identity.is_some() && self.narrowness(&items.of) == Some(2) {
+            self.known("NonNegativeInteger", [])
+        } else {
+            items.of.clone()
+        };
+        let start = identity.and_then(|identity| self.check(&made(identity, term), &of).ok());
+        self.in_layer(|this| {
+            let [(a, first), (b, second)] = ["a", "b"].map(|wish| this.temporary(wish, &of, term));
+            let combine = closure(
+                &[a, b],
+                this.check(
+                    &made(TermKind::Apply(operator.clone(), vec![first, second]), term),
+                    &of,
+                )?
+                .code,
+            );
+            let all = start
+                .into_iter()
+                .fold(items.code, |items, start| call("cons", [start.code, items]));
+            Ok(Typed {
+                code: call("Fold", [combine, all]),
+                of: of.clone(),
+                cost: items.cost,
+            })
+        })
+    }
+}
+
+struct Range {
+    low: Expr,
+    high: Option<Expr>,
+    step: Expr,
+    of: Type,
+}
