@@ -42,6 +42,8 @@ pub(crate) struct VariableInfo {
     pub(crate) wish: Symbol,
     /// Made by a rule, with no counterpart in the source.
     pub(crate) temporary: bool,
+    /// A closure keeps the value that it had when the closure was made.
+    pub(crate) is_copied: bool,
 }
 
 /// The variables of one top-level form. Rules see each as a record.
@@ -330,6 +332,7 @@ impl Variables {
         self.all.push(VariableInfo {
             wish,
             temporary: true,
+            is_copied: false,
         });
         VariableId(self.all.len() - 1)
     }
@@ -351,6 +354,7 @@ impl Variables {
                     self.all.push(VariableInfo {
                         wish,
                         temporary: fields[1].is_true(),
+                        is_copied: false,
                     });
                     VariableId(self.all.len() - 1)
                 }))

@@ -5,17 +5,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facts::Facts;
 use super::usage::{ClosureUse, Usage, assigns};
-use crate::tree::{Expr, Kind, Op, VariableId};
+use crate::tree::{Expr, Kind, Op, VariableId, Variables};
 
-pub(super) fn run(tree: &mut Expr, facts: &Facts) {
+pub(super) fn run(tree: &mut Expr, variables: &Variables, facts: &Facts) {
     let usage = Usage::of(tree, facts);
     let mut boxed = FxHashSet::default();
     for closure in &usage.closures {
         boxed.extend(
-            closure
-                .captured
-                .iter()
-                .filter(|&&id| could_go_stale(id, closure, &usage)),
+            closure.captured.iter().filter(|&&id| {
+                !variables.all[id.0].is_copied && could_go_stale(id, closure, &usage)
+            }),
         );
     }
     let closures = usage

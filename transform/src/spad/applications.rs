@@ -28,11 +28,23 @@ impl Elaborator {
                     && self.functions("error".into()).is_empty()
                     && arguments.len() == 1 =>
             {
-                let message = self.infer(&arguments[0]).or_else(|_| {
-                    let string = self.known("String", []);
-                    self.check(&arguments[0], &string)
-                });
-                Ok(Typed::exit(call("Error", [message?.code])))
+                let message = match &*arguments[0].kind {
+                    TermKind::Bracket(parts) => code::list(
+                        parts
+                            .iter()
+                            .map(|part| Ok(self.infer(part)?.code))
+                            .collect::<Checked<_>>()?,
+                    ),
+                    _ => {
+                        self.infer(&arguments[0])
+                            .or_else(|_| {
+                                let string = self.known("String", []);
+                                self.check(&arguments[0], &string)
+                            })?
+                            .code
+                    }
+                };
+                Ok(Typed::exit(call("Error", [message])))
             }
             TermKind::Name(name) if &**name == "is" => {
                 let condition = self.condition_of(term)?;
@@ -179,7 +191,10 @@ impl Elaborator {
         }
         self.choose(term, name, candidates, arguments, wanted)
             .or_else(|failure| {
-                let is_structure = matches!(domain.shape(), Shape::Record(_) | Shape::Union(_));
+                let is_structure = matches!(
+                    domain.shape(),
+                    Shape::Record(_) | Shape::Union(_) | Shape::Void
+                );
                 let result = Some(&domain)
                     .filter(|_| {
                         matches!(name.as_str(), "construct" | "bracket" | "record" | "union")
@@ -213,6 +228,28 @@ impl Elaborator {
                 Expr::truth(name.as_str() == "true"),
                 self.known("Boolean", []),
             )),
+            (".." | "by", Some(parts), _) if self.language == Language::Spad => {
+                let first = self
+                    .infer(parts.first()?)
+                    .ok()
+                    .map(|first| self.widened(&first.of));
+                let domain = if parts.len() == 1 {
+                    "UniversalSegment"
+                } else {
+                    "Segment"
+                };
+                let made_by = if name.as_str() == "by" {
+                    "BY"
+                } else {
+                    "SEGMENT"
+                };
+                let mut candidates = self.candidates(made_by.into(), parts, valued);
+                if let Some(first) = first.filter(|_| name.as_str() == "..") {
+                    let domain = self.known(domain, [first]);
+                    candidates.extend(self.operations(&domain, made_by.into(), cost::WIDEN));
+                }
+                self.choose(term, made_by.into(), candidates, arguments, wanted)
+            }
             ("void", Some([]) | None, _) => Ok(Typed::statement(nothing())),
             ("rep", Some([value]), Some((from, to))) | ("per", Some([value]), Some((to, from))) => {
                 self.check(value, &from).map(|value| value.retyped(&to, 0))

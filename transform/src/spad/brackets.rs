@@ -8,7 +8,7 @@ use super::code::{call, list};
 use super::conversions::{cost, into_branch};
 use super::expressions::Typed;
 use super::failure::{Cause, Checked, Failure, refuse};
-use super::terms::{made, name_of};
+use super::terms::{application, made, name_of};
 use super::types::{Field, Shape, Type};
 
 impl Elaborator {
@@ -90,6 +90,9 @@ impl Elaborator {
         parts: &[Term],
         item: Option<&Type>,
     ) -> Checked<Typed> {
+        if parts.iter().any(|part| spliced(part).is_some()) {
+            return self.spliced_list(term, parts, item);
+        }
         let items = match parts {
             [only] if let TermKind::Collect(iterations, body) = &*only.kind => {
                 self.collection(iterations, body, item)?
@@ -105,6 +108,24 @@ impl Elaborator {
         };
         let of = self.known("List", [items.of.clone()]);
         Ok(items.retyped(&of, 0))
+    }
+
+    /// `[a, :others]`, where the items of `others` are items too.
+    fn spliced_list(&mut self, term: &Term, parts: &[Term], item: Option<&Type>) -> Checked<Typed> {
+        let mut of = item.map(|item| self.known("List", [item.clone()]));
+        let mut lists = Vec::new();
+        for part in parts {
+            let list = spliced(part)
+                .cloned()
+                .unwrap_or_else(|| made(TermKind::Bracket(vec![part.clone()]), term));
+            let list = self.read(&list, of.as_ref())?;
+            of.get_or_insert(list.of);
+            lists.push(list.code);
+        }
+        Ok(Typed::new(
+            call("append", lists),
+            of.unwrap_or_else(|| Type::new(Shape::Void)),
+        ))
     }
 
     fn generated_items(&mut self, source: &Term, item: Option<&Type>) -> Checked<Typed> {
@@ -314,6 +335,12 @@ impl Elaborator {
             of,
         ))
     }
+}
+
+fn spliced(part: &Term) -> Option<&Term> {
+    application(part)
+        .filter(|(name, lists)| name.as_str() == ":" && lists.len() == 1)
+        .map(|(_, lists)| &lists[0])
 }
 
 /// `label == value`.

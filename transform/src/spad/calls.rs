@@ -125,6 +125,7 @@ impl Elaborator {
             .flat_map(|of| self.branches(of).unwrap_or_default())
             .map(|branch| branch.of)
             .collect::<Vec<_>>();
+        let text = self.known("String", []);
         let inner = involved
             .iter()
             .chain(&parts)
@@ -144,6 +145,7 @@ impl Elaborator {
         for (domain, cost) in imported
             .into_iter()
             .chain(involved)
+            .chain([(text, 2 * cost::OTHER_DOMAIN)])
             .chain(inner.into_iter().map(|domain| (domain, cost::NOT_IMPORTED)))
         {
             if !domains.iter().any(|(known, _)| *known == domain) && self.is_domain(&domain) {
@@ -235,6 +237,17 @@ impl Elaborator {
             .any(|(candidate, ..)| candidate.domain().is_none())
         {
             fits.retain(|(candidate, ..)| candidate.domain().is_none());
+        }
+        // A conversion that both of its ends export is one operation.
+        if fits
+            .iter()
+            .all(|(candidate, ..)| candidate.signature == fits[0].0.signature)
+        {
+            let is_of_result =
+                |candidate: &Candidate| candidate.domain() == Some(&candidate.signature.result);
+            if fits.iter().any(|(candidate, ..)| is_of_result(candidate)) {
+                fits.retain(|(candidate, ..)| is_of_result(candidate));
+            }
         }
         let (first, value, _) = &fits[0];
         if fits[1..].iter().all(|(other, other_value, _)| {

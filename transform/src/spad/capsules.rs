@@ -107,7 +107,7 @@ impl Elaborator {
             .context
             .iter()
             .filter(|statement| matches!(&*statement.kind, TermKind::Define(..)));
-        let mut statements: Vec<Term> = local
+        let statements: Vec<Term> = local
             .cloned()
             .chain(defaults)
             .chain(definition.capsule.iter().cloned())
@@ -123,13 +123,18 @@ impl Elaborator {
             });
         }
         self.survey(&statements);
-        if needs_later_definitions(&statements) {
-            statements.sort_by_key(|statement| !defines_anything(statement));
-        }
+        let is_reordered = needs_later_definitions(&statements);
+        let mut postponed = Vec::new();
         for statement in &statements {
-            self.context.frame().direct = Some(statement.clone());
-            codes.push(self.member(statement));
+            self.context.frame().direct = (!is_reordered).then(|| statement.clone());
+            let place = if is_reordered && !defines_anything(statement) {
+                &mut postponed
+            } else {
+                &mut codes
+            };
+            place.push(self.member(statement));
         }
+        codes.extend(postponed);
         let hoisted = std::mem::take(&mut self.context.frame().hoisted);
         hoisted
             .into_iter()
@@ -156,9 +161,9 @@ impl Elaborator {
     fn survey(&mut self, statements: &[Term]) {
         self.each_member(statements, &mut |this, statement| match &*statement.kind {
             TermKind::Import(..) => drop(this.declare(statement)),
-            TermKind::Assign(target, value) | TermKind::Define(target, value) => {
-                drop(name_of(target).map(|name| this.defines_type(name, value)))
-            }
+            TermKind::Assign(target, value) | TermKind::Define(target, value) => name_of(target)
+                .into_iter()
+                .for_each(|name| _ = this.defines_type(name, value)),
             _ => {}
         });
         self.each_member(statements, &mut |this, statement| {

@@ -197,7 +197,17 @@ impl Elaborator {
     pub(super) fn arguments_of<'t>(&self, of: &'t Type, name: &str) -> Option<&'t [Type]> {
         match of.shape() {
             Shape::Named(id, arguments) if self.constructors[id.0].name.as_str() == name => {
-                Some(arguments)
+                // An Aldor program may have a `List` of its own, with another representation.
+                let is_representation = |statement: &Term| matches!(&*statement.kind, TermKind::Define(head, _) if is_named(head, "Rep"));
+                let constructor = &self.constructors[id.0];
+                let is_rival = self.language == Language::Aldor
+                    && !constructor.is_from_library()
+                    && constructor
+                        .definition
+                        .iter()
+                        .flat_map(|definition| &definition.capsule)
+                        .any(is_representation);
+                (!is_rival).then_some(arguments)
             }
             _ => None,
         }

@@ -19,6 +19,7 @@ pub(super) mod cost {
     pub(crate) const DISCARD: u32 = 2;
     pub(crate) const WIDEN: u32 = 4;
     pub(crate) const KNOWN_BRANCH: u32 = 6;
+    pub(crate) const SMALL_LITERAL: u32 = 10;
     pub(crate) const REPRESENTATION: u32 = 10;
     pub(crate) const DOMAIN_CONSTANT: u32 = 12;
     pub(crate) const INTO_UNION: u32 = 14;
@@ -78,6 +79,13 @@ impl Elaborator {
             } else {
                 cost::NARROW + to - from
             });
+        }
+        let is_small = |of: &Type| self.arguments_of(of, "SingleInteger").is_some();
+        match (self.narrowness(from), self.narrowness(to)) {
+            (None, Some(0)) if is_small(from) => return Some(2 * cost::WIDEN),
+            (None, Some(_)) if is_small(from) => return Some(cost::NARROW),
+            (Some(_), None) if is_small(to) => return Some(2 * cost::NARROW),
+            _ => {}
         }
         let unwrapped = |of: &Type| self.representation_of(of).filter(|_| may_unwrap);
         let direct = unwrapped(from)

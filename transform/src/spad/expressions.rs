@@ -94,6 +94,7 @@ impl Elaborator {
             Some(wanted) if !value.of.is(&Shape::Exit) => self.convert(value, wanted, term),
             _ => Ok(value),
         });
+        let result = result.or_else(|failure| self.implicit_function(term, wanted).ok_or(failure));
         self.context
             .memo
             .insert(key, (term.clone(), result.clone()));
@@ -133,7 +134,7 @@ impl Elaborator {
                 otherwise.as_ref().map(std::slice::from_ref),
             ),
             And(..) | Or(..) | Not(_) => self.connective(term, valued),
-            Repeat(iterations, body) => self.repetition(iterations, body),
+            Repeat(iterations, body) => self.repetition(iterations, body, valued.is_some()),
             Collect(iterations, body) => self.collection_as_value(term, iterations, body, valued),
             Reduce(operator, operand) => self.reduction(term, operator, operand, valued),
             Break | Iterate => self.loop_exit(term),

@@ -75,7 +75,7 @@ impl Elaborator {
             return Ok(number);
         };
         if self.arguments_of(wanted, "SingleInteger").is_some() {
-            return Ok(number.retyped(wanted, cost::DOMAIN_CONSTANT));
+            return Ok(number.retyped(wanted, cost::SMALL_LITERAL));
         }
         let plain = self.convert(number, wanted, term);
         if self.narrowness(wanted).is_some() || operation_name(term).is_none() {

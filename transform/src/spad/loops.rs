@@ -32,15 +32,28 @@ pub(super) fn each_of(source: &Term) -> (Vec<Iteration>, Term) {
 }
 
 impl Elaborator {
-    pub(super) fn repetition(&mut self, iterations: &[Iteration], body: &Term) -> Checked<Typed> {
+    /// A loop that stands for a value must be left by `return`.
+    pub(super) fn repetition(
+        &mut self,
+        iterations: &[Iteration],
+        body: &Term,
+        is_value: bool,
+    ) -> Checked<Typed> {
         let code = self.iterate(iterations, body, &mut |this, _| {
             Ok(this.placed(body, Some(&Type::new(Shape::Void)))?.code)
         })?;
-        let breaks = terms::any(body, &mut |part| matches!(&*part.kind, TermKind::Break));
-        Ok(if iterations.is_empty() && !breaks {
-            Typed::exit(code)
-        } else {
-            Typed::statement(code)
+        let may_end = !iterations.is_empty()
+            || terms::any(body, &mut |part| matches!(&*part.kind, TermKind::Break));
+        Ok(match (may_end, is_value) {
+            (false, _) => Typed::exit(code),
+            (true, true) => Typed::exit(block([
+                code,
+                call(
+                    "Error",
+                    [super::code::text("the loop ended without a value")],
+                ),
+            ])),
+            (true, false) => Typed::statement(code),
         })
     }
 

@@ -1,5 +1,8 @@
 //! How the names of SPAD and Aldor are spelled in script. Different names stay different.
 
+use std::cell::RefCell;
+
+use rustc_hash::FxHashMap;
 use transcas_script::Symbol;
 
 const OPERATORS: &str = "
@@ -18,7 +21,17 @@ const IN_PLACE: &str = "InPlace";
 
 /// The spelling of an operation, a variable or a constructor.
 pub(super) fn spelled(name: Symbol) -> Symbol {
-    let name = name.as_str();
+    thread_local! {
+        static KNOWN: RefCell<FxHashMap<Symbol, Symbol>> = RefCell::default();
+    }
+    KNOWN.with_borrow_mut(|known| {
+        *known
+            .entry(name)
+            .or_insert_with(|| spelling_of(name.as_str()))
+    })
+}
+
+fn spelling_of(name: &str) -> Symbol {
     let operators: Vec<&str> = OPERATORS.split_whitespace().collect();
     if let Some(pair) = operators.chunks(2).find(|pair| pair[0] == name) {
         return pair[1].into();

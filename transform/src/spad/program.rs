@@ -132,9 +132,9 @@ impl Elaborator {
         for term in &terms {
             match &*term.kind {
                 TermKind::Import(..) => drop(self.declare(term)),
-                TermKind::Define(head, body) => {
-                    drop(name_of(head).map(|name| self.defines_type(name, body)))
-                }
+                TermKind::Define(head, body) => name_of(head)
+                    .into_iter()
+                    .for_each(|name| _ = self.defines_type(name, body)),
                 _ => {}
             }
         }

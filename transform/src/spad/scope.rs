@@ -207,7 +207,13 @@ impl Elaborator {
         } else {
             spelled(name)
         };
-        self.variables.all.push(VariableInfo { wish, temporary });
+        // In SPAD only the variables of a capsule are shared with closures.
+        let is_copied = self.language == Language::Spad && self.context.frames.len() > 1;
+        self.variables.all.push(VariableInfo {
+            wish,
+            temporary,
+            is_copied,
+        });
         VariableId(self.variables.all.len() - 1)
     }
 
@@ -340,7 +346,7 @@ impl Elaborator {
 
     pub(super) fn imports(&mut self) -> Vec<Type> {
         let always: &[&str] = match self.language {
-            Language::Spad => &["Boolean", "Integer", "NonNegativeInteger", "String"],
+            Language::Spad => &["Boolean", "Integer", "NonNegativeInteger"],
             Language::Aldor => &["Boolean", "String", "Character", "TextWriter"],
         };
         let mut imports: Vec<Type> = always.iter().map(|name| self.known(name, [])).collect();

@@ -168,11 +168,13 @@ impl Elaborator {
         let visible = self
             .binding(name)
             .filter(|known| known.place != Place::Alias);
-        // Aldor assigns to an outer variable only after `free`; SPAD does unless it declares a new one.
+        // Aldor assigns to an outer variable after `free`, and SPAD to one of the capsule.
         let reaches = |known: &Binding| {
             known.frame == depth
-                || is_free
-                || (self.language == Language::Spad && declared.is_none())
+                || match self.language {
+                    Language::Aldor => is_free,
+                    Language::Spad => known.frame == 0 && (is_free || declared.is_none()),
+                }
         };
         let hint = visible
             .as_ref()
@@ -318,7 +320,12 @@ impl Elaborator {
             wanted.push(match declared(target) {
                 (_, Some(of)) => Some(self.type_of(of)?),
                 (name, None) => name_of(name)
-                    .and_then(|name| self.own_binding(name))
+                    .and_then(|name| {
+                        self.own_binding(name).or_else(|| {
+                            self.binding(name)
+                                .filter(|known| known.place == Place::Declared)
+                        })
+                    })
                     .map(|known| known.of),
             });
         }
