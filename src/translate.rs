@@ -64,9 +64,13 @@ impl Reading {
 
 pub(crate) fn translate(options: &Options) -> Result<(), Status> {
     let inputs = source_inputs(options)?;
-    if options.standalone && inputs.iter().any(|input| input.language != Language::Lisp) {
+    if options.standalone
+        && inputs
+            .iter()
+            .any(|input| matches!(input.language, Language::Rlisp | Language::StandardLisp))
+    {
         return Err(report::wrong_call(
-            "only Common Lisp has a portable runtime",
+            "RLISP and Standard Lisp have no portable runtime",
             "leave out `--standalone`",
         ));
     }

@@ -33,3 +33,13 @@ pub fn lisp_files() -> impl Iterator<Item = (&'static str, &'static str)> {
     let groups = [LISP, NEUTRAL, LISP_TWINS, crate::lisp::library::FILES];
     groups.into_iter().flatten().copied()
 }
+
+/// The files of the runtime of SPAD and Aldor.
+pub fn spad_files() -> impl Iterator<Item = (&'static str, &'static str)> {
+    const TWINS: Files = files!["spad.ys",];
+    TWINS
+        .iter()
+        .copied()
+        .chain(crate::spad::LIBRARIES)
+        .chain(lisp_files())
+}

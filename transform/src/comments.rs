@@ -21,7 +21,7 @@ pub(crate) struct SourceComment {
 }
 
 /// Where the parts of one top-level form were written.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Outline {
     /// The end of each compound form, by its start.
     pub(crate) ends: FxHashMap<u32, u32>,

@@ -11,6 +11,7 @@ use transcas_script::{Engine, Origin, Outcome};
 use crate::comments::{self, File, Outline, SourceComment};
 use crate::tree::Expr;
 
+#[derive(Clone)]
 pub struct Translation {
     pub(crate) source: Rc<Source>,
     pub(crate) start: Origin,
@@ -27,10 +28,11 @@ pub struct Translation {
 pub(crate) enum Runtime {
     CommonLisp,
     StandardLisp,
-    Spad,
+    Spad(transcas_runtime::spad::Language),
 }
 
 /// One top-level form of the source.
+#[derive(Clone)]
 pub(crate) struct Form {
     pub(crate) span: Span,
     pub(crate) outline: Outline,
@@ -42,6 +44,7 @@ pub(crate) struct Form {
 }
 
 /// A part of the source that has no translation. Its stand-in raises an error when it is reached.
+#[derive(Clone)]
 #[non_exhaustive]
 pub struct Hole {
     /// The place and the reason.
@@ -138,7 +141,7 @@ impl Translation {
                 let outcome = engine.eval_strictly(&match self.runtime {
                     Runtime::CommonLisp => code,
                     Runtime::StandardLisp => standard::resolve(&code),
-                    Runtime::Spad => transcas_runtime::spad::resolve(&code),
+                    Runtime::Spad(_) => transcas_runtime::spad::resolve(&code),
                 });
                 outcome.map_err(|unwind| engine.trace_if_unplaced(unwind, place(origin)))?;
                 engine.keep_values_if(false);

@@ -42,7 +42,7 @@ fn invoke(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
             .iter()
             .map(|argument| scope.operand(engine, argument))
             .collect(),
-        written: Value::Compound(types.clone()),
+        written: Value::text(super::written_types(&operands[2])),
         found: RefCell::default(),
     };
     let (label, origin) = (

@@ -15,6 +15,24 @@ pub fn resolve(code: &Value) -> Value {
     .code(code)
 }
 
+/// The text of a list of types, by which a call finds the definition that is written as it is.
+pub fn written_types(types: &Value) -> String {
+    match types {
+        Value::Compound(call) => {
+            let parts: Vec<String> = call.arguments().map(|part| written_types(&part)).collect();
+            format!(
+                "{}({})",
+                call.name()
+                    .filter(|&name| name != symbol::LIST)
+                    .map_or("", Symbol::as_str),
+                parts.join(",")
+            )
+        }
+        Value::Atom(name) if !types.is_false() => name.to_string(),
+        _ => String::new(),
+    }
+}
+
 struct Resolver {
     /// The constructor's parameters and `Self`, which each of its operations may use.
     implied: Vec<Value>,
@@ -138,7 +156,7 @@ impl Resolver {
             "cons",
             [
                 Value::call("list", types),
-                Value::call("Hold", [Value::list(written.iter().cloned())]),
+                Value::text(written_types(&Value::list(written.iter().cloned()))),
             ],
         );
         let state = state

@@ -24,6 +24,15 @@ impl Elaborator {
         if let Some([item]) = self.arguments_of(wanted, "List") {
             return self.list_of(term, parts, Some(&item.clone()));
         }
+        if let Some([item]) = self
+            .arguments_of(wanted, "Array")
+            .filter(|_| self.language == Language::Aldor)
+        {
+            let items = self.list_of(term, parts, Some(&item.clone()))?;
+            return Ok(items
+                .map(|items| call("ArrayOf", [items]))
+                .retyped(wanted, 0));
+        }
         let direct = match wanted.shape() {
             Shape::Record(fields) => return self.record(term, fields, parts, wanted),
             Shape::Union(branches) => return self.union(term, branches, parts, wanted),

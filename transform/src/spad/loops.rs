@@ -25,6 +25,13 @@ struct Plan {
     only_list: Option<(VariableId, Expr)>,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Source {
+    List,
+    Generator,
+    Array,
+}
+
 /// `for item in source`, and the `item`.
 pub(super) fn each_of(source: &Term) -> (Vec<Iteration>, Term) {
     let item = || made(TermKind::Name(" item".into()), source);
@@ -164,19 +171,40 @@ impl Elaborator {
             self.add_counter(plan, name, range, is_kept);
             return Ok(());
         }
-        let (source, is_list, item) = self.source(source, of.as_ref())?;
-        let cursor = self.variable(if is_list { "rest" } else { "source" }.into(), true);
+        let (source, kind, item) = self.source(source, of.as_ref())?;
+        let cursor = self.variable(
+            if kind == Source::List {
+                "rest"
+            } else {
+                "source"
+            }
+            .into(),
+            true,
+        );
         let (at, item) = (
             |name: &str| call(name, [Expr::variable(cursor)]),
             self.loop_variable(name, &item),
         );
-        plan.only_list = is_list.then(|| (item, source.clone()));
+        plan.only_list = (kind == Source::List).then(|| (item, source.clone()));
         plan.before.push(bind(cursor, source));
-        plan.tests.push(at(if is_list { "consp" } else { "Next" }));
-        plan.first
-            .push(bind(item, at(if is_list { "car" } else { "Current" })));
-        plan.steps
-            .extend(is_list.then(|| assign(cursor, at("cdr"))));
+        let (test, current, step) = match kind {
+            Source::List => (at("consp"), at("car"), Some(assign(cursor, at("cdr")))),
+            Source::Generator => (at("Next"), at("Current"), None),
+            Source::Array => {
+                let index = self.variable("index".into(), true);
+                plan.before.push(bind(index, Expr::integer(0)));
+                let next = Expr::call(Op::Plus, [Expr::variable(index), Expr::integer(1)]);
+                let current = call("aref", [cursor, index].map(Expr::variable));
+                (
+                    Expr::call(Op::Less, [Expr::variable(index), at("length")]),
+                    current,
+                    Some(assign(index, next)),
+                )
+            }
+        };
+        plan.tests.push(test);
+        plan.first.push(bind(item, current));
+        plan.steps.extend(step);
         Ok(())
     }
 
@@ -188,8 +216,8 @@ impl Elaborator {
         id
     }
 
-    /// The code of a list or generator, whether it is a list, and the type of its items.
-    fn source(&mut self, source: &Term, item: Option<&Type>) -> Checked<(Expr, bool, Type)> {
+    /// The code of what a loop runs through, its kind, and the type of its items.
+    fn source(&mut self, source: &Term, item: Option<&Type>) -> Checked<(Expr, Source, Type)> {
         let expected = item
             .map(|item| self.known("List", [item.clone()]))
             .and_then(|list| self.check(source, &list).ok());
@@ -208,11 +236,17 @@ impl Elaborator {
             match expected.clone().map_or_else(|| self.infer(&term), Ok) {
                 Ok(value) => {
                     for view in self.views(&value) {
-                        let is_list = self.arguments_of(&view.of, "List").is_some();
-                        if let Some([item]) =
-                            self.arguments_of(&view.of, if is_list { "List" } else { "Generator" })
-                        {
-                            return Ok((view.code, is_list, item.clone()));
+                        let kinds = [
+                            ("List", Source::List),
+                            ("Generator", Source::Generator),
+                            ("Array", Source::Array),
+                        ];
+                        for (name, kind) in kinds.into_iter().filter(|(_, kind)| {
+                            *kind == Source::List || self.language == Language::Aldor
+                        }) {
+                            if let Some([item]) = self.arguments_of(&view.of, name) {
+                                return Ok((view.code, kind, item.clone()));
+                            }
                         }
                     }
                     if self.arguments_of(&value.of, "Stream").is_some() {

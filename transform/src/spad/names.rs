@@ -15,7 +15,8 @@ const RESERVED: &str = "
     Limit Taylor Integrate Deriv TD Defun True False Self nil t List String Set Complex Table Array
     Matrix Vector Symbol Record Union Field Module Group Segment Generator Tuple Character Void
     Never Result Failed Error Domain Category Extend Export Exports Parent Operation Constant
-    Private Quote Sym Fn Box Prog Nth Local Block Return Label Key Char Single Double Template";
+    Private Quote Sym Fn Box Prog Nth Local Block Return Label Key Char Single Double Template
+    On Yield PrivateConstant";
 
 const IN_PLACE: &str = "InPlace";
 

@@ -169,7 +169,7 @@ impl Elaborator {
         Translation {
             source: file.source.clone(),
             start,
-            runtime: Runtime::Spad,
+            runtime: Runtime::Spad(self.language),
             header: Variables::default().import(&header(self.language)),
             forms,
             comments: remarks.into_comments(),
