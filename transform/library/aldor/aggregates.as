@@ -1,35 +1,30 @@
 -- Lists, whose items are numbered from 1, and arrays, whose items are numbered from 0.
 
-List(T: Type): with {
-    empty: %;
-    empty?: % -> Boolean;
+define ListType(T: Type): Category ==
+  Join(BoundedFiniteLinearStructureType T, DynamicDataStructureType T) with {
     cons: (T, %) -> %;
-    new: (MachineInteger, T) -> %;
-    bracket: Tuple T -> %;
-    bracket: Generator T -> %;
-    generator: % -> Generator T;
     first: % -> T;
     rest: % -> %;
+    +: (%, MachineInteger) -> %;
+        ++ l + n is l without its first n items.
     setFirst!: (%, T) -> T;
     setRest!: (%, %) -> %;
-    #: % -> MachineInteger;
-    firstIndex: MachineInteger;
-    apply: (%, MachineInteger) -> T;
-    set!: (%, MachineInteger, T) -> T;
-    copy: % -> %;
     reverse: % -> %;
     reverse!: % -> %;
     append!: (%, %) -> %;
     append!: (%, T) -> %;
-    map: (T -> T) -> % -> %;
+    delete!: (%, MachineInteger) -> %;
+    merge!: (%, %, (T, T) -> Boolean) -> %;
     sort!: (%, (T, T) -> Boolean) -> %;
-    if T has PrimitiveType then {
-        PrimitiveType;
-        member?: (T, %) -> Boolean;
+    if T has PrimitiveType then find: (T, %) -> (%, MachineInteger);
+    if T has TotallyOrderedType then {
+        TotallyOrderedType;
+        merge!: (%, %) -> %;
+        sort!: % -> %;
     }
-    if T has TotallyOrderedType then sort!: % -> %;
-    if T has OutputType then OutputType;
-} == add {
+}
+
+List(T: Type): ListType T == add {
     import from MachineInteger;
     empty: % == nil$Script;
     empty?(l: %): Boolean == (IsEmpty$Script)(l);
@@ -51,54 +46,64 @@ List(T: Type): with {
     reverse!(l: %): % == (nreverse$Script)(l);
     append!(l: %, m: %): % == (nconc$Script)(l, m);
     append!(l: %, x: T): % == (nconc$Script)(l, (list$Script)(x));
-    map(f: T -> T)(l: %): % == [f x for x in l];
-    sort!(l: %, precedes: (T, T) -> Boolean): % == (stableSort$Script)(l, precedes);
-    if T has PrimitiveType then {
-        (l: %) = (m: %): Boolean == {
-            for x in l for y in m repeat x ~= y => return false;
-            #l = #m
-        }
-        member?(x: T, l: %): Boolean == {
-            for y in l repeat x = y => return true;
-            false
-        }
+    (l: %) + (n: MachineInteger): % == (nthcdr$Script)(n, l);
+    insert(x: T, l: %): % == (cons$Script)(x, l);
+    delete!(l: %, n: MachineInteger): % == {
+        n = 1 => rest l;
+        setRest!(l + (n - 2), l + n);
+        l
     }
-    if T has TotallyOrderedType then sort!(l: %): % == sort!(l, <);
-    if T has OutputType then {
-        (w: TextWriter) << (l: %): TextWriter == {
-            w << "[";
-            for x in l for i in 0.. repeat (if i = 0 then w else w << ",") << x;
-            w << "]"
+    merge!(l: %, m: %, precedes: (T, T) -> Boolean): % == (Merged$Script)(precedes, l, m);
+    sort!(l: %, precedes: (T, T) -> Boolean): % == {
+        (half := #l quo 2) = 0 => l;
+        back := l + half;
+        setRest!(l + (half - 1), empty);
+        merge!(sort!(l, precedes), sort!(back, precedes), precedes)
+    }
+    if T has PrimitiveType then {
+        find(x: T, l: %): (%, MachineInteger) == {
+            (found?, n, item) := linearSearch(x, l);
+            if found? then (l + (n - 1), n) else (empty, 0)
+        }
+        remove(x: T, l: %): % == {
+            (others, n) := find(x, l);
+            if n = 0 then l else delete!(copy l, n)
+        }
+        removeAll(x: T, l: %): % == [y for y in l | x ~= y];
+    }
+    if T has TotallyOrderedType then {
+        sort!(l: %): % == sort!(l, <);
+        merge!(l: %, m: %): % == merge!(l, m, <);
+        (l: %) < (m: %): Boolean == {
+            for x in l for y in m repeat x ~= y => return x < y;
+            #l < #m
         }
     }
 }
 
-Array(T: Type): with {
-    empty: %;
-    empty?: % -> Boolean;
-    new: (MachineInteger, T) -> %;
++++ Storage that programs do not ask for its size.
+PrimitiveArray(T: Type): FiniteLinearStructureType T with {
     new: MachineInteger -> %;
-    bracket: Tuple T -> %;
-    bracket: Generator T -> %;
-    generator: % -> Generator T;
-    #: % -> MachineInteger;
-    firstIndex: MachineInteger;
-    apply: (%, MachineInteger) -> T;
-    set!: (%, MachineInteger, T) -> T;
-    copy: % -> %;
-    map: (T -> T) -> % -> %;
+    resize!: (%, MachineInteger, MachineInteger) -> %;
+} == Array T add {
+    resize!(a: %, old: MachineInteger, n: MachineInteger): % ==
+        (resize!(a pretend Array T, n)$Array(T)) pretend %;
+}
+
+Array(T: Type): BoundedFiniteLinearStructureType T with {
+    new: MachineInteger -> %;
+    resize!: (%, MachineInteger) -> %;
     sort!: (%, (T, T) -> Boolean) -> %;
-    if T has PrimitiveType then {
-        PrimitiveType;
-        member?: (T, %) -> Boolean;
+    if T has TotallyOrderedType then {
+        TotallyOrderedType;
+        sort!: % -> %;
+        binarySearch: (T, %) -> (Boolean, MachineInteger);
+            ++ binarySearch(x, a) also gives the index of the last item that is at most x.
     }
-    if T has TotallyOrderedType then sort!: % -> %;
-    if T has OutputType then OutputType;
 } == add {
     import from MachineInteger, List T;
     local items(a: %): List T == (ItemsOf$Script)(a);
     empty: % == new 0;
-    empty?(a: %): Boolean == #a = 0;
     new(n: MachineInteger, x: T): % == (NewArray$Script)(n, x);
     new(n: MachineInteger): % == (NewArray$Script)(n, 0);
     bracket(t: Tuple T): % == (ArrayOf$Script)(t);
@@ -109,15 +114,22 @@ Array(T: Type): with {
     apply(a: %, i: MachineInteger): T == (aref$Script)(a, i);
     set!(a: %, i: MachineInteger, x: T): T == (SetSlot$Script)(a, i, x);
     copy(a: %): % == (copySeq$Script)(a);
-    map(f: T -> T)(a: %): % == [f x for x in a];
+    resize!(a: %, n: MachineInteger): % == (replace$Script)(new(n)@%, a);
     sort!(a: %, precedes: (T, T) -> Boolean): % == {
         for x in sort!(items a, precedes) for i in 0.. repeat a.i := x;
         a
     }
-    if T has PrimitiveType then {
-        (a: %) = (b: %): Boolean == items a = items b;
-        member?(x: T, a: %): Boolean == member?(x, items a);
+    if T has TotallyOrderedType then {
+        sort!(a: %): % == sort!(a, <);
+        (a: %) < (b: %): Boolean == items a < items b;
+        binarySearch(x: T, a: %): (Boolean, MachineInteger) == {
+            low: MachineInteger := -1;
+            high := #a;
+            while high - low > 1 repeat {
+                middle := (low + high) quo 2;
+                if x < a.middle then high := middle else low := middle;
+            }
+            (low >= 0 and a.low = x, low)
+        }
     }
-    if T has TotallyOrderedType then sort!(a: %): % == sort!(a, <);
-    if T has OutputType then (w: TextWriter) << (a: %): TextWriter == w << items a;
 }

@@ -17,18 +17,15 @@ Generator(T: Type): with {
 } == add {
     next!(g: %): T == {
         for x in g repeat return x;
-        error "the generator has ended"
+        throw GeneratorException
     }
 }
 
-Boolean: Join(PrimitiveType, OutputType) with {
+Boolean: Join(BooleanArithmeticType, HashType, OutputType) with {
     true: %;
     false: %;
-    ~: % -> %;
-    xor: (%, %) -> %;
-    /\: (%, %) -> %;
-    \/: (%, %) -> %;
 } == add {
+    hash(a: %): MachineInteger == if a then 1 else 0;
     true: % == True$Script;
     false: % == False$Script;
     (a: %) = (b: %): Boolean == ((=)$Script)(a, b);
@@ -49,7 +46,17 @@ TextWriter: with {
     flush!(w: %): % == w;
 }
 
-Character: Join(TotallyOrderedType, OutputType) with {
++++ What can be written to a TextWriter to control it.
+WriterManipulator: OutputType with {
+    endnl: %;
+    flush: %;
+} == add {
+    endnl: % == LineBreak$Script;
+    flush: % == "" pretend %;
+    (w: TextWriter) << (m: %): TextWriter == ((<<)$Script)(w, m);
+}
+
+Character: Join(TotallyOrderedType, HashType, OutputType) with {
     newline: %;
     space: %;
     tab: %;
@@ -66,6 +73,7 @@ Character: Join(TotallyOrderedType, OutputType) with {
     tab: % == (codeChar$Script)(9);
     char(n: MachineInteger): % == (codeChar$Script)(n);
     ord(c: %): MachineInteger == (charCode$Script)(c);
+    hash(c: %): MachineInteger == ord c;
     upper(c: %): % == (charUpcase$Script)(c);
     lower(c: %): % == (charDowncase$Script)(c);
     digit?(c: %): Boolean == 48 <= ord c and ord c <= 57;
@@ -77,23 +85,18 @@ Character: Join(TotallyOrderedType, OutputType) with {
 }
 
 +++ Text. Its characters are numbered from 0.
-String: Join(TotallyOrderedType, OutputType) with {
+String: Join(BoundedFiniteLinearStructureType Character, TotallyOrderedType) with {
     string: Literal -> %;
-    empty: %;
-    empty?: % -> Boolean;
-    new: (MachineInteger, Character) -> %;
-    #: % -> MachineInteger;
     +: (%, %) -> %;
-    apply: (%, MachineInteger) -> Character;
-    set!: (%, MachineInteger, Character) -> Character;
     substring: (%, MachineInteger) -> %;
     substring: (%, MachineInteger, MachineInteger) -> %;
         ++ substring(s, i, n) is the n characters from number i on, or as many as there are.
     char: % -> Character;
     coerce: Character -> %;
-    copy: % -> %;
-    generator: % -> Generator Character;
-    bracket: Generator Character -> %;
+    upper: % -> %;
+    lower: % -> %;
+    leftTrim: (%, Character) -> %;
+    rightTrim: (%, Character) -> %;
 } == add {
     import from MachineInteger;
     string(l: Literal): % == l pretend %;
@@ -111,6 +114,11 @@ String: Join(TotallyOrderedType, OutputType) with {
         (subseq$Script)(s, min(i, #s), min(i + n, #s));
     char(s: %): Character == (char$Script)(s, 0);
     coerce(c: Character): % == (string$Script)(c);
+    firstIndex: MachineInteger == 0;
+    upper(s: %): % == (stringUpcase$Script)(s);
+    lower(s: %): % == (stringDowncase$Script)(s);
+    leftTrim(s: %, c: Character): % == (stringLeftTrim$Script)(c::%, s);
+    rightTrim(s: %, c: Character): % == (stringRightTrim$Script)(c::%, s);
     copy(s: %): % == (copySeq$Script)(s);
     generator(s: %): Generator Character == s.i for i in 0..#s - 1;
     bracket(g: Generator Character): % == (TextOf$Script)([g]@List(Character));

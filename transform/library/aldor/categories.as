@@ -12,23 +12,43 @@ define OutputType: Category == with {
     <<: (TextWriter, %) -> TextWriter;
 }
 
+define HashType: Category == PrimitiveType with {
+    hash: % -> MachineInteger;
+}
+
+define CopyableType: Category == with {
+    copy: % -> %;
+    copy!: (%, %) -> %;
+    default copy!(a: %, b: %): % == copy b;
+}
+
+define BooleanArithmeticType: Category == PrimitiveType with {
+    ~: % -> %;
+    /\: (%, %) -> %;
+    \/: (%, %) -> %;
+    xor: (%, %) -> %;
+    default xor(a: %, b: %): % == (a \/ b) /\ ~(a /\ b);
+}
+
 define PartiallyOrderedType: Category == PrimitiveType with {
     <: (%, %) -> Boolean;
     >: (%, %) -> Boolean;
     <=: (%, %) -> Boolean;
     >=: (%, %) -> Boolean;
     default {
-        (a: %) > (b: %): Boolean == b < a;
+        (a: %) > (b: %): Boolean == not (a <= b);
         (a: %) <= (b: %): Boolean == a < b or a = b;
-        (a: %) >= (b: %): Boolean == b <= a;
+        (a: %) >= (b: %): Boolean == a > b or a = b;
     }
 }
 
 define TotallyOrderedType: Category == PartiallyOrderedType with {
     max: (%, %) -> %;
     min: (%, %) -> %;
+    compare: (%, %) -> MachineInteger;
     default {
-        (a: %) <= (b: %): Boolean == not (b < a);
+        (a: %) >= (b: %): Boolean == not (a < b);
+        compare(a: %, b: %): MachineInteger == if a < b then -1 else if a = b then 0 else 1;
         max(a: %, b: %): % == if a < b then b else a;
         min(a: %, b: %): % == if a < b then a else b;
     }
@@ -74,7 +94,8 @@ define OrderedArithmeticType: Category == Join(ArithmeticType, TotallyOrderedTyp
     }
 }
 
-define IntegerType: Category == Join(OrderedArithmeticType, OutputType) with {
+define IntegerType: Category ==
+  Join(OrderedArithmeticType, BooleanArithmeticType, HashType, OutputType) with {
     integer: Literal -> %;
     coerce: MachineInteger -> %;
     machine: % -> MachineInteger;
@@ -92,13 +113,27 @@ define IntegerType: Category == Join(OrderedArithmeticType, OutputType) with {
     length: % -> MachineInteger;
     bit?: (%, MachineInteger) -> Boolean;
     shift: (%, MachineInteger) -> %;
-    xor: (%, %) -> %;
-    /\: (%, %) -> %;
-    \/: (%, %) -> %;
+    shift!: (%, MachineInteger) -> %;
+    set: (%, MachineInteger) -> %;
+    clear: (%, MachineInteger) -> %;
+    nthRoot: (%, %) -> (Boolean, %);
+        ++ nthRoot(a, n) tells whether the root is exact, and gives it rounded down.
     ..: (%, %) -> IntegerSegment %;
     ..: % -> IntegerSegment %;
     default {
         divide(a: %, b: %): (%, %) == (a quo b, a rem b);
+        hash(a: %): MachineInteger == machine a;
+        shift!(a: %, n: MachineInteger): % == shift(a, n);
+        set(a: %, n: MachineInteger): % == a \/ shift(1, n);
+        clear(a: %, n: MachineInteger): % == a /\ ~shift(1, n);
+        nthRoot(a: %, n: %): (Boolean, %) == {
+            import from MachineInteger;
+            a < 0 => error "nthRoot needs an integer that is not negative";
+            root: % := 0;
+            for i in (length a) quo (machine n)..0 by -1 repeat
+                if set(root, i)^(machine n) <= a then root := set(root, i);
+            (root^(machine n) = a, root)
+        }
         next(a: %): % == a + 1;
         prev(a: %): % == a - 1;
         factorial(n: %): % == if n <= 1 then 1 else n*factorial(n - 1);
@@ -106,4 +141,13 @@ define IntegerType: Category == Join(OrderedArithmeticType, OutputType) with {
         (..)(a: %): IntegerSegment % == segment a;
         commutative?: Boolean == true;
     }
+}
+
+define FloatType: Category == OrderedArithmeticType with {
+    /: (%, %) -> %;
+    coerce: MachineInteger -> %;
+    float: Literal -> %;
+    fraction: % -> %;
+    truncate: % -> AldorInteger;
+    default commutative?: Boolean == true;
 }

@@ -1,6 +1,6 @@
 -- Integers of any size, integers of 64 bits, and ranges of them.
 
-AldorInteger: IntegerType with {
+AldorInteger: Join(IntegerType, CopyableType) with {
     ^: (%, %) -> %;
 } == add {
     0: % == 0$Script;
@@ -34,17 +34,21 @@ AldorInteger: IntegerType with {
     length(a: %): MachineInteger == (integerLength$Script)((abs$Script)(a));
     bit?(a: %, n: MachineInteger): Boolean == (IsBitSet$Script)(a, n);
     shift(a: %, n: MachineInteger): % == (Shift$Script)(a, n);
+    copy(a: %): % == a;
+    ~(a: %): % == (lognot$Script)(a);
     xor(a: %, b: %): % == (logxor$Script)(a, b);
     (a: %) /\ (b: %): % == (logand$Script)(a, b);
     (a: %) \/ (b: %): % == (logior$Script)(a, b);
     (w: TextWriter) << (a: %): TextWriter == ((<<)$Script)(w, a);
 }
 
-MachineInteger: IntegerType with {
+MachineInteger: Join(IntegerType, CopyableType) with {
+    bytes: %;
     max: %;
     min: %;
 } == AldorInteger add {
     max: % == 9223372036854775807;
+    bytes: % == 8;
     min: % == -max - 1;
     (a: %) + (b: %): % == (Int64$Script)(((+)$Script)(a, b));
     (a: %) - (b: %): % == (Int64$Script)(((-)$Script)(a, b));
@@ -55,7 +59,7 @@ MachineInteger: IntegerType with {
 }
 
 +++ The integers from low on, by a step, and up to high unless the segment is open.
-IntegerSegment(Z: IntegerType): with {
+IntegerSegment(Z: IntegerType): PrimitiveType with {
     segment: (Z, Z) -> %;
     segment: Z -> %;
     by: (%, Z) -> %;
@@ -73,6 +77,8 @@ IntegerSegment(Z: IntegerType): with {
     high(s: %): Z == rep(s).high;
     step(s: %): Z == rep(s).step;
     open?(s: %): Boolean == rep(s).open;
+    (s: %) = (t: %): Boolean ==
+        open? s = open? t and low s = low t and high s = high t and step s = step t;
     generator(s: %): Generator Z == generate {
         n := low s;
         while open? s or (if step s < 0 then n >= high s else n <= high s) repeat {
