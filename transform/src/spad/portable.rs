@@ -15,6 +15,7 @@ use super::Elaborator;
 use super::code::{block, call, global, list, plain_call, text};
 use super::names::spelled;
 use super::present::head;
+use super::resumable::resumable;
 use crate::comments::Outline;
 use crate::translation::{Form, Runtime, Translation};
 use crate::tree::{Expr, Kind, Op};
@@ -229,6 +230,10 @@ fn imported(code: &Value, outer: Origin) -> Expr {
         ) => {
             *header = Op::List;
             Expr::call(Op::Fn, operands)
+        }
+        ("Generate", [function]) => {
+            resumable(function);
+            call("Generate", operands)
         }
         ("DoGrowingList", _) => call("DoList", operands),
         _ if Op::of(name) == Op::Unquote => plain_call(name, operands),
