@@ -76,6 +76,11 @@ impl Resolver {
             ("PrivateConstant", [header, rest @ ..]) => self
                 .definition(header, rest)
                 .map(|operands| ("Domain'DefinePrivateConstant", operands)),
+            ("Collect", [repetition]) => {
+                let start = [Value::call(symbol::LOCAL, [collected()]), Value::call(symbol::ASSIGN, [collected(), Value::atom("nil")])];
+                Some(("Prog", start.into_iter().chain([self.code(repetition), Value::call("nreverse", [collected()])]).collect()))
+            }
+            ("Keep", [item]) => Some(("push", vec![self.code(item), collected()])),
             ("<<", _) => Some(("Put", self.all(&operands))),
             ("DoList", _) => Some(("DoGrowingList", self.all(&operands))),
             _ => None,
@@ -245,6 +250,10 @@ fn occurs(name: &Value, code: &Value) -> bool {
         || code
             .as_compound()
             .is_some_and(|call| call.arguments().any(|part| occurs(name, &part)))
+}
+
+fn collected() -> Value {
+    Value::atom("Collect'items")
 }
 
 fn own() -> Value {

@@ -5,7 +5,7 @@ use transcas_runtime::spad::Language;
 use transcas_script::Symbol;
 
 use super::Elaborator;
-use super::code::{assign, bind, block, call, closure, global, nothing, when};
+use super::code::{assign, bind, block, call, closure, nothing, unset, when};
 use super::expressions::Typed;
 use super::failure::{Cause, Checked, Failure, refuse};
 use super::terms::{self, application, declared, made, made_call, name_of, operation_name};
@@ -151,7 +151,7 @@ impl Elaborator {
         self.context.frame().direct = direct;
         Ok(Expr::call(
             Op::Block,
-            [Expr::variable(done), block([result?, nothing()])],
+            [Expr::variable(done), block([result?, unset()])],
         ))
     }
 
@@ -414,24 +414,14 @@ impl Elaborator {
         body: &Term,
         item: Option<&Type>,
     ) -> Checked<Typed> {
-        let (items, mut found) = (
-            self.variable("items".into(), true),
-            Typed::statement(nothing()),
-        );
+        let mut found = Typed::statement(nothing());
         let repeated = self.iterate(iterations, body, &mut |this, _| {
             found = this.read(body, item)?;
-            Ok(Expr::call(
-                Op::Push,
-                [found.code.take(), Expr::variable(items)],
-            ))
+            Ok(call("Keep", [found.code.take()]))
         })?;
         let of = item.cloned().unwrap_or(found.of);
         Ok(Typed {
-            code: block([
-                bind(items, global("nil")),
-                repeated,
-                call("nreverse", [Expr::variable(items)]),
-            ]),
+            code: call("Collect", [repeated]),
             of,
             cost: found.cost,
         })

@@ -16,7 +16,7 @@ const RESERVED: &str = "
     Matrix Vector Symbol Record Union Field Module Group Segment Generator Tuple Character Void
     Never Result Failed Error Domain Category Extend Export Exports Parent Operation Constant
     Private Quote Sym Fn Box Prog Nth Local Block Return Label Key Char Single Double Template
-    On Yield PrivateConstant";
+    On Yield PrivateConstant Collect Keep";
 
 const IN_PLACE: &str = "InPlace";
 

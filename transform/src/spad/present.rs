@@ -44,6 +44,10 @@ pub(super) fn statement(code: &mut Expr) {
     let is_unset = |code: &Expr| matches!(code.kind, Kind::Literal(Value::Unbound));
     code.rewrite(&mut |node| {
         if let Kind::Call(Op::Prog, statements) = &mut node.kind {
+            // A loop's value means nothing.
+            if statements.len() > 1 {
+                statements.pop_if(|last| is_unset(last));
+            }
             statements.retain(|statement| !matches!(statement.parts(), Some((Op::Assign, [name, value])) if is_unset(value) && name.as_name().is_some_and(|name| !captured.contains(&name))));
         }
     });
