@@ -18,6 +18,7 @@ pub(super) fn modern(name: &str, dialect: Dialect) -> &str {
         (Dialect::Axiom, "$") => "%",
         (Dialect::Axiom, "**") => "^",
         (Dialect::Axiom, "^=") => "~=",
+        (Dialect::Axiom, "setelt") => "setelt!",
         _ => name,
     }
 }

@@ -58,11 +58,42 @@ impl Elaborator {
             TermKind::Qualified(subject, domain) => {
                 self.qualified(term, subject, domain, Some(arguments), wanted)
             }
-            _ => {
-                let value = self.infer(function)?;
-                self.applied_value(term, function, &value, arguments, wanted)
+            _ => match self.infer(function) {
+                Ok(value) => self.applied_value(term, function, &value, arguments, wanted),
+                Err(failure) => self
+                    .curried(term, function, arguments, wanted)
+                    .ok_or(failure),
+            },
+        }
+    }
+
+    /// `f(a)(b)`, where only `b` tells which `f` is meant.
+    fn curried(
+        &mut self,
+        term: &Term,
+        function: &Term,
+        arguments: &[Term],
+        wanted: Option<&Type>,
+    ) -> Option<Typed> {
+        let (name, first) = super::terms::application(function)?;
+        let mut results: Vec<Type> = Vec::new();
+        for candidate in self.candidates(name, first, None) {
+            let result = candidate.signature.result;
+            if matches!(result.shape(), Shape::Mapping(..)) && !results.contains(&result) {
+                results.push(result);
             }
         }
+        let candidates = results.iter().filter_map(|result| {
+            let value = self.check(function, result).ok()?;
+            Some(Candidate {
+                callee: Callee::Value(value.code),
+                signature: Signature::of(result),
+                cost: value.cost,
+            })
+        });
+        let candidates = candidates.collect();
+        self.choose(term, name, candidates, Some(arguments), wanted)
+            .ok()
     }
 
     /// A function is called, a record gives a field, and anything else goes to `elt` or `apply`.

@@ -165,7 +165,7 @@ impl Elaborator {
         let (name, of) = declared(variable);
         let of = of.map(|of| self.type_of(of)).transpose()?;
         let Some(name) = name_of(name) else {
-            return refuse(variable, "a loop's variable must be one name");
+            return self.add_unpacking_iterator(plan, name, source, is_kept);
         };
         if let Some(range) = self.range(source, of.as_ref())? {
             self.add_counter(plan, name, range, is_kept);
@@ -206,6 +206,32 @@ impl Elaborator {
         plan.first.push(bind(item, current));
         plan.steps.extend(step);
         Ok(())
+    }
+
+    /// `for (a, b) in source`.
+    fn add_unpacking_iterator(
+        &mut self,
+        plan: &mut Plan,
+        variables: &Term,
+        source: &Term,
+        is_kept: bool,
+    ) -> Checked<()> {
+        let (_, item) = each_of(source);
+        self.add_iterator(plan, &item, source, is_kept)?;
+        let item = self.infer(&item)?;
+        let names = terms::items(variables).iter();
+        let names: Option<Vec<Symbol>> = names.map(|name| name_of(declared(name).0)).collect();
+        match (names, item.of.shape()) {
+            (Some(names), Shape::Cross(parts)) if names.len() == parts.len() => {
+                for (index, name) in names.into_iter().enumerate() {
+                    let part = super::code::field(item.code.clone(), parts, index);
+                    plan.first
+                        .push(bind(self.local(name, &parts[index].of), part));
+                }
+                Ok(())
+            }
+            _ => refuse(variables, "a loop needs one name for each value of an item"),
+        }
     }
 
     fn loop_variable(&mut self, name: Symbol, of: &Type) -> VariableId {

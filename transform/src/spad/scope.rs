@@ -347,7 +347,13 @@ impl Elaborator {
     pub(super) fn imports(&mut self) -> Vec<Type> {
         let always: &[&str] = match self.language {
             Language::Spad => &["Boolean", "Integer", "NonNegativeInteger"],
-            Language::Aldor => &["Boolean", "String", "Character", "TextWriter"],
+            Language::Aldor => &[
+                "Boolean",
+                "String",
+                "Character",
+                "TextWriter",
+                "WriterManipulator",
+            ],
         };
         let mut imports: Vec<Type> = always.iter().map(|name| self.known(name, [])).collect();
         imports.extend(
