@@ -373,6 +373,7 @@ impl Elaborator {
     pub(super) fn is_category(&self, of: &Type) -> bool {
         match of.shape() {
             Shape::Named(id, _) => self.constructors[id.0].is_category(),
+            Shape::Variable(id) => self.type_of_variable(*id).is(&Shape::Category),
             shape => matches!(shape, Shape::AnyType | Shape::Category),
         }
     }
