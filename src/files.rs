@@ -37,6 +37,11 @@ pub(crate) enum Language {
     /// The script language
     #[value(aliases = ["yacas", "ys"])]
     Script,
+    /// C, which is not translated
+    C,
+    /// C++, which is not translated
+    #[value(alias = "c++")]
+    Cpp,
 }
 
 impl Language {
@@ -47,6 +52,8 @@ impl Language {
             "sl" => Some(Language::StandardLisp),
             "spad" => Some(Language::Spad),
             "as" => Some(Language::Aldor),
+            "c" => Some(Language::C),
+            "cc" | "cpp" | "cxx" | "h" | "hh" | "hpp" => Some(Language::Cpp),
             "ys" | "yts" => Some(Language::Script),
             _ => None,
         }
@@ -57,6 +64,9 @@ impl Language {
         Language::of(path)
             == Some(match self {
                 Language::Fricas | Language::Axiom => Language::Spad,
+                Language::C if path.extension().is_some_and(|extension| extension == "h") => {
+                    Language::Cpp
+                }
                 language => language,
             })
     }

@@ -1,7 +1,10 @@
 //! The `transcas` command: arguments, files, colour and exit codes.
 
 mod books;
+mod browse;
 mod check;
+mod check_code;
+mod code;
 mod doctest;
 mod files;
 mod pamphlet;
@@ -10,6 +13,7 @@ mod pdf;
 mod program;
 mod repl;
 mod report;
+mod rewrite;
 mod run;
 mod serve;
 mod tangle;
@@ -44,8 +48,12 @@ enum Command {
     Repl,
     /// Check the syntax of files, or show their trees
     Parse(parse::Options),
-    /// Find broken links, bad formulas and undefined chunks in books
+    /// Search code by its structure, and replace what is found
+    Rewrite(rewrite::Options),
+    /// Find faults in code and in books, and size up a port
     Check(check::Options),
+    /// Make a site that shows code beside its translation
+    Browse(browse::Options),
     /// Make a site, a PDF or another source format from books
     Weave(weave::Options),
     /// Preview books in a browser, rebuilding them on each save
@@ -65,6 +73,8 @@ fn main() -> ExitCode {
         Command::Run(options) => run::run(&options),
         Command::Repl => repl::repl(),
         Command::Parse(options) => parse::parse(&options),
+        Command::Rewrite(options) => rewrite::rewrite(&options),
+        Command::Browse(options) => browse::browse(&options),
         Command::Check(options) => check::check(&options),
         Command::Weave(options) => weave::weave(&options),
         Command::Serve(options) => serve::serve(&options),

@@ -1,16 +1,12 @@
 //! `transcas parse`: checks syntax, and shows files as the reader sees them.
 
 use std::path::PathBuf;
-use std::rc::Rc;
 
 use serde_json::{Value, json};
-use transcas_grammars::lisp;
-use transcas_grammars::rlisp::{self, Dialect};
-use transcas_grammars::script::{self, Operators};
-use transcas_grammars::spad;
 use transcas_reader::{Diagnostic, Grammar, Node, Source, Tree};
 
-use crate::files::{self, Input, Language};
+use crate::code::{self, Code, Selection};
+use crate::files;
 use crate::report::{self, Status};
 
 #[derive(clap::Args)]
@@ -27,15 +23,22 @@ pub(crate) struct Options {
     /// Print each tree as one line of JSON
     #[arg(long, group = "view")]
     json: bool,
-    /// The language, in place of what the extension says
-    #[arg(long, value_name = "L")]
-    lang: Option<Language>,
+    #[command(flatten)]
+    selection: Selection,
 }
 
 pub(crate) fn parse(options: &Options) -> Result<(), Status> {
     let mut outcome = Ok(());
-    for input in files::inputs(&options.paths, options.lang)? {
-        match parse_file(options, &input) {
+    let files: Box<dyn Iterator<Item = Result<Code, Status>>> = match options.selection.grammar {
+        Some(_) => Box::new(options.selection.read(&options.paths)?.into_iter().map(Ok)),
+        None => Box::new(
+            files::inputs(&options.paths, options.selection.lang)?
+                .into_iter()
+                .map(|input| Code::read(&input)),
+        ),
+    };
+    for file in files {
+        match file.and_then(|file| parse_file(options, &file)) {
             Err(Status::FaultyInput) => outcome = Err(Status::FaultyInput),
             Err(stop) => return outcome.and(Err(stop)),
             Ok(()) => {}
@@ -44,41 +47,23 @@ pub(crate) fn parse(options: &Options) -> Result<(), Status> {
     outcome
 }
 
-fn parse_file(options: &Options, input: &Input) -> Result<(), Status> {
-    let source = input.read()?;
-    let text = source.text();
-    let with_faults = |tree: Tree| {
-        let faults = tree.diagnostics().cloned().collect();
-        (tree, faults)
-    };
-    let ((tree, faults), grammar): ((Tree, Vec<Diagnostic>), _) = match input.language {
-        Language::Lisp => (with_faults(lisp::parse(text).into_tree()), lisp::grammar()),
-        Language::Rlisp => (
-            rlisp::parse(text, Dialect::Rlisp, Rc::default()),
-            rlisp::grammar(),
-        ),
-        Language::StandardLisp => (
-            rlisp::parse(text, Dialect::StandardLisp, Rc::default()),
-            rlisp::grammar(),
-        ),
-        Language::Spad | Language::Fricas | Language::Axiom | Language::Aldor => {
-            let dialect = input.language.spad_dialect(text);
-            (spad::parse(text, dialect), spad::grammar(dialect))
-        }
-        Language::Script => (
-            with_faults(script::parse(text, &mut Operators::standard())),
-            script::grammar(),
-        ),
+fn parse_file(options: &Options, file: &Code) -> Result<(), Status> {
+    let (source, text) = (&*file.source, file.source.text());
+    let Some((tree, faults, grammar)) = file.syntax.tree(text) else {
+        return match options.paths.contains(&file.path) {
+            true => Err(code::untranslatable(file)),
+            false => Ok(()),
+        };
     };
     faults
         .iter()
-        .for_each(|fault| report::diagnostic(fault, &source));
+        .for_each(|fault| report::diagnostic(fault, source));
     if options.echo {
         report::output(&source.encode(&tree.echo(text)))?;
     } else if options.tree {
         report::output(tree.outline(grammar, text).as_bytes())?;
     } else if options.json {
-        report::output(format!("{}\n", tree_json(grammar, &source, &tree, &faults)).as_bytes())?;
+        report::output(format!("{}\n", tree_json(grammar, source, &tree, &faults)).as_bytes())?;
     }
     faults.first().map_or(Ok(()), |_| Err(Status::FaultyInput))
 }

@@ -4,10 +4,12 @@ use std::rc::Rc;
 
 use transcas_grammars::rlisp::Dialect;
 use transcas_grammars::spad;
+use transcas_grammars::user::UserLanguage;
 use transcas_reader::Source;
+use transcas_tools::Language as Syntax;
 use transcas_transform::{Options, Translation};
 
-use crate::files::{Input, Language};
+use crate::code::Code;
 use crate::report::{self, Status};
 
 pub(crate) enum Program {
@@ -15,6 +17,7 @@ pub(crate) enum Program {
     Lisp(Vec<Rc<Source>>),
     Reduce(Vec<(Dialect, Rc<Source>)>),
     Spad(Vec<(spad::Dialect, Rc<Source>)>),
+    User(Rc<UserLanguage>, Vec<Rc<Source>>),
 }
 
 fn is_aldor(sources: &[(spad::Dialect, Rc<Source>)]) -> bool {
@@ -22,18 +25,18 @@ fn is_aldor(sources: &[(spad::Dialect, Rc<Source>)]) -> bool {
 }
 
 impl Program {
-    pub(crate) fn read(inputs: &[Input]) -> Result<Vec<Program>, Status> {
+    /// Leaves out the files in C and C++, which have no translation.
+    pub(crate) fn of<'c>(files: impl IntoIterator<Item = &'c Code>) -> Vec<Program> {
         let mut programs: Vec<Program> = Vec::new();
-        for input in inputs {
-            let source = Rc::new(input.read()?);
-            let next = match input.language {
-                Language::Script => Program::Script(vec![source]),
-                Language::Lisp => Program::Lisp(vec![source]),
-                Language::Rlisp => Program::Reduce(vec![(Dialect::Rlisp, source)]),
-                Language::StandardLisp => Program::Reduce(vec![(Dialect::StandardLisp, source)]),
-                Language::Spad | Language::Fricas | Language::Axiom | Language::Aldor => {
-                    Program::Spad(vec![(input.language.spad_dialect(source.text()), source)])
-                }
+        for file in files {
+            let source = file.source.clone();
+            let next = match &file.syntax {
+                Syntax::Script => Program::Script(vec![source]),
+                Syntax::Lisp => Program::Lisp(vec![source]),
+                Syntax::Reduce(dialect) => Program::Reduce(vec![(*dialect, source)]),
+                Syntax::Spad(dialect) => Program::Spad(vec![(*dialect, source)]),
+                Syntax::User(language) => Program::User(language.clone(), vec![source]),
+                _ => continue,
             };
             match (programs.last_mut(), next) {
                 (Some(Program::Script(all)), Program::Script(more))
@@ -44,10 +47,11 @@ impl Program {
                 {
                     all.extend(more)
                 }
+                (Some(Program::User(_, all)), Program::User(_, more)) => all.extend(more),
                 (_, next) => programs.push(next),
             }
         }
-        Ok(programs)
+        programs
     }
 
     /// Scripts need no translation, and get none.
@@ -57,6 +61,9 @@ impl Program {
             Program::Lisp(sources) => transcas_transform::translate(sources, options),
             Program::Reduce(sources) => transcas_transform::translate_reduce(sources, options),
             Program::Spad(sources) => transcas_transform::translate_spad(sources, options),
+            Program::User(language, sources) => {
+                transcas_transform::translate_with_grammar(language, sources, options)
+            }
         };
         translations.map_err(|error| {
             report::diagnostic(&error.diagnostic, &error.source);

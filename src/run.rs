@@ -8,7 +8,8 @@ use transcas_runtime::lisp;
 use transcas_script::{Engine, Host, Outcome};
 use transcas_transform::Translation;
 
-use crate::files::{self, Input};
+use crate::code;
+use crate::files::{self, Language};
 use crate::program::Program;
 use crate::report::{self, Status};
 use crate::translate::Reading;
@@ -23,12 +24,20 @@ pub(crate) struct Options {
 }
 
 pub(crate) fn run(options: &Options) -> Result<(), Status> {
-    let inputs = options
-        .files
+    if let Some(folder) = options.files.iter().find(|path| path.is_dir()) {
+        return Err(report::wrong_call(
+            format!("`{}` is a folder", folder.display()),
+            "name the files in it",
+        ));
+    }
+    let inputs = options.reading.selection.read(&options.files)?;
+    if let Some(foreign) = inputs
         .iter()
-        .map(|path| files::file_input(path, options.reading.lang));
-    let inputs: Vec<Input> = inputs.collect::<Result<_, _>>()?;
-    let mut programs = Program::read(&inputs)?.into_iter().peekable();
+        .find(|input| matches!(input.language, Some(Language::C | Language::Cpp)))
+    {
+        return Err(code::untranslatable(foreign));
+    }
+    let mut programs = Program::of(&inputs).into_iter().peekable();
     let mut settings = options.reading.settings()?;
     let mut last_entry = settings.entry.take();
     let mut engine = new_engine();
@@ -45,6 +54,18 @@ pub(crate) fn run(options: &Options) -> Result<(), Status> {
             }
             Program::Reduce(sources) if lisp::standard::is_loaded(&mut engine) => {
                 transcas_transform::load_reduce(&mut engine, &sources, &settings)
+            }
+            // The code of a user's rules may leave expressions symbolic, as any script may.
+            Program::User(..) => {
+                let translations = program.translated(&settings)?;
+                report_holes(&translations);
+                let scripts = translations.iter().map(|file| {
+                    Rc::new(Source::new(
+                        format!("the translation of {}", file.source().name()),
+                        file.text(),
+                    ))
+                });
+                run_scripts(&mut engine, scripts.collect(), entry)
             }
             _ => {
                 let translations = program.translated(&settings)?;

@@ -6,7 +6,8 @@ use std::rc::Rc;
 use serde_json::json;
 use transcas_transform::{Options as Settings, Translation};
 
-use crate::files::{self, Input, Language};
+use crate::code::{self, Code, Selection};
+use crate::files::{self, Language};
 use crate::program::Program;
 use crate::report::{self, Status};
 
@@ -34,9 +35,8 @@ pub(crate) struct Options {
 /// The options that `translate` and `run` share.
 #[derive(clap::Args)]
 pub(crate) struct Reading {
-    /// The language, in place of what the extension says
-    #[arg(long, value_name = "L")]
-    pub(crate) lang: Option<Language>,
+    #[command(flatten)]
+    pub(crate) selection: Selection,
     /// Translate with the rules in this file too; may be repeated
     #[arg(long, value_name = "FILE")]
     rules: Vec<PathBuf>,
@@ -46,28 +46,40 @@ pub(crate) struct Reading {
     /// Print the value of each RLISP statement that ends in `;`, as REDUCE does
     #[arg(long)]
     print_results: bool,
+    /// With `--grammar`, show which rule rewrote each node
+    #[arg(long, requires = "grammar")]
+    trace: bool,
 }
 
 impl Reading {
     pub(crate) fn settings(&self) -> Result<Settings, Status> {
-        let mut settings = Settings::default();
+        let mut settings = settings_with(&self.rules)?;
         settings.entry = self.entry.clone();
         settings.prints_results = self.print_results;
-        for path in &self.rules {
-            settings.rules.push(Rc::new(
-                files::read_source(path).map_err(report::faulty_input)?,
-            ));
-        }
+        settings.traces = self.trace;
         Ok(settings)
     }
+}
+
+pub(crate) fn settings_with(rules: &[PathBuf]) -> Result<Settings, Status> {
+    let mut settings = Settings::default();
+    for path in rules {
+        settings.rules.push(Rc::new(
+            files::read_source(path).map_err(report::faulty_input)?,
+        ));
+    }
+    Ok(settings)
 }
 
 pub(crate) fn translate(options: &Options) -> Result<(), Status> {
     let inputs = source_inputs(options)?;
     if options.standalone
-        && inputs
-            .iter()
-            .any(|input| matches!(input.language, Language::Rlisp | Language::StandardLisp))
+        && inputs.iter().any(|input| {
+            matches!(
+                input.language,
+                Some(Language::Rlisp | Language::StandardLisp)
+            )
+        })
     {
         return Err(report::wrong_call(
             "RLISP and Standard Lisp have no portable runtime",
@@ -75,7 +87,7 @@ pub(crate) fn translate(options: &Options) -> Result<(), Status> {
         ));
     }
     let destinations = destinations(options, &inputs)?;
-    let [program] = &Program::read(&inputs)?[..] else {
+    let [program] = &Program::of(&inputs)[..] else {
         return Err(report::wrong_call(
             "these sources are in languages that cannot be one program",
             "translate them apart, or choose one with `--lang`",
@@ -93,7 +105,8 @@ pub(crate) fn translate(options: &Options) -> Result<(), Status> {
             report::diagnostic(diagnostic, translation.source());
         }
     }
-    if options.standalone {
+    // The translation of a user's language is plain script already.
+    if options.standalone && options.reading.selection.grammar.is_none() {
         let standalone = transcas_transform::standalone(&translations);
         for (source, warning) in &standalone.warnings {
             report::diagnostic(warning, source);
@@ -121,27 +134,31 @@ pub(crate) fn translate(options: &Options) -> Result<(), Status> {
     }
 }
 
-fn source_inputs(options: &Options) -> Result<Vec<Input>, Status> {
-    let mut inputs = files::inputs(&options.paths, options.reading.lang)?;
-    // A folder may hold earlier translations beside its sources.
-    inputs
-        .retain(|input| input.language != Language::Script || options.paths.contains(&input.path));
-    if let Some(script) = inputs
-        .iter()
-        .find(|input| input.language == Language::Script)
-    {
-        let message = format!("`{}` is a script already", script.path.display());
-        return Err(report::wrong_call(message, "`transcas run` runs it"));
+fn source_inputs(options: &Options) -> Result<Vec<Code>, Status> {
+    let mut inputs = options.reading.selection.read(&options.paths)?;
+    // A folder may hold earlier translations, and other code, beside its sources.
+    let is_source = |input: &Code| {
+        !matches!(
+            input.language,
+            Some(Language::Script | Language::C | Language::Cpp)
+        )
+    };
+    inputs.retain(|input| is_source(input) || options.paths.contains(&input.path));
+    match inputs.iter().find(|input| !is_source(input)) {
+        Some(script) if script.language == Some(Language::Script) => Err(report::wrong_call(
+            format!("`{}` is a script already", script.path.display()),
+            "`transcas run` runs it",
+        )),
+        Some(other) => Err(code::untranslatable(other)),
+        None if inputs.is_empty() => Err(report::faulty_input("there are no sources to translate")),
+        None => Ok(inputs),
     }
-    if inputs.is_empty() {
-        return Err(report::faulty_input("there are no sources to translate"));
-    }
-    Ok(inputs)
 }
 
 /// The file for each input; `None` is standard output.
-fn destinations(options: &Options, inputs: &[Input]) -> Result<Vec<Option<PathBuf>>, Status> {
-    let is_one_file = options.standalone || (inputs.len() == 1 && !options.paths[0].is_dir());
+fn destinations(options: &Options, inputs: &[Code]) -> Result<Vec<Option<PathBuf>>, Status> {
+    let is_one_file = (options.standalone && options.reading.selection.grammar.is_none())
+        || (inputs.len() == 1 && !options.paths[0].is_dir());
     let destinations = match &options.output {
         output if is_one_file => vec![output.clone()],
         None => {
@@ -151,12 +168,10 @@ fn destinations(options: &Options, inputs: &[Input]) -> Result<Vec<Option<PathBu
             ));
         }
         Some(folder) => {
-            let root = common_folder(&options.paths);
-            let mirror = |input: &Input| {
-                let path = normalised(&input.path);
+            let mirror = |input: &Code| {
                 Some(
                     folder
-                        .join(path.strip_prefix(&root).unwrap_or(&path))
+                        .join(below_common_folder(&input.path, &options.paths))
                         .with_extension("ys"),
                 )
             };
@@ -166,7 +181,8 @@ fn destinations(options: &Options, inputs: &[Input]) -> Result<Vec<Option<PathBu
     let read = inputs
         .iter()
         .map(|input| &input.path)
-        .chain(&options.reading.rules);
+        .chain(&options.reading.rules)
+        .chain(&options.reading.selection.grammar);
     let mut taken: Vec<PathBuf> = read.map(|path| identity(path)).collect();
     for path in destinations.iter().flatten().chain(&options.report) {
         if taken.contains(&identity(path)) && (path.is_file() || !path.exists()) {
@@ -179,6 +195,13 @@ fn destinations(options: &Options, inputs: &[Input]) -> Result<Vec<Option<PathBu
         taken.push(identity(path));
     }
     Ok(destinations)
+}
+
+pub(crate) fn below_common_folder(path: &Path, given: &[PathBuf]) -> PathBuf {
+    let path = normalised(path);
+    path.strip_prefix(common_folder(given))
+        .unwrap_or(&path)
+        .to_owned()
 }
 
 fn identity(path: &Path) -> PathBuf {

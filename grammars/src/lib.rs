@@ -4,6 +4,7 @@ pub mod lisp;
 pub mod rlisp;
 pub mod script;
 pub mod spad;
+pub mod user;
 
 /// Declares an enum whose variants a grammar file refers to by name.
 macro_rules! named_kinds {

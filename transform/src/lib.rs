@@ -16,6 +16,7 @@
 //! ```
 
 mod comments;
+mod findings;
 mod lisp;
 mod passes;
 mod rules;
@@ -24,16 +25,19 @@ mod standalone;
 mod tidy;
 mod translation;
 mod tree;
+mod user;
 
 use std::rc::Rc;
 
 use transcas_reader::{Diagnostic, Source};
 use transcas_script::Engine;
 
+pub use self::findings::{Finding, Lint};
 pub use self::lisp::{load_reduce, load_source, translate, translate_reduce};
 pub use self::spad::translate_spad;
 pub use self::standalone::{Standalone, standalone};
 pub use self::translation::{Hole, Translation};
+pub use self::user::translate_with_grammar;
 
 #[derive(Default)]
 #[non_exhaustive]
@@ -44,6 +48,10 @@ pub struct Options {
     pub entry: Option<String>,
     /// Print the value of each RLISP statement that ends in `;`, as REDUCE does.
     pub prints_results: bool,
+    /// Look for faults in the program; see `Translation::findings`.
+    pub checks: bool,
+    /// For a user's language, give a warning for each node that says which rule rewrote it.
+    pub traces: bool,
 }
 
 /// A fault in a user's rule file.

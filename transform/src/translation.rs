@@ -8,6 +8,7 @@ use transcas_reader::{Diagnostic, Source, Span};
 use transcas_runtime::lisp::standard;
 use transcas_script::{Engine, Origin, Outcome};
 
+use crate::Finding;
 use crate::comments::{self, File, Outline, SourceComment};
 use crate::tree::Expr;
 
@@ -22,10 +23,13 @@ pub struct Translation {
     pub(crate) comments: Vec<SourceComment>,
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) unechoed: Option<Diagnostic>,
+    pub(crate) findings: Vec<Finding>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Runtime {
+    /// Plain script, which has no first statement to ask for one.
+    None,
     CommonLisp,
     StandardLisp,
     Spad(transcas_runtime::spad::Language),
@@ -83,6 +87,35 @@ impl Translation {
         self.text_with(&mut |statement, _| print_statement(&statement, &operators))
     }
 
+    /// The faults in this file, if the options asked for checks.
+    pub fn findings(&self) -> &[Finding] {
+        &self.findings
+    }
+
+    /// The script file in pieces, each with the place of the source form that it ends with.
+    pub fn sections(&self) -> Vec<(Span, String)> {
+        const MARK: char = '\0';
+        let (operators, mut spans) = (Operators::standard(), Vec::new());
+        let text = self.text_with(&mut |statement, span| {
+            spans.push(span);
+            print_statement(&statement, &operators)
+                .replace(MARK, " ")
+                .trim_end()
+                .to_owned()
+                + "\0\n"
+        });
+        spans.push(Span::new(u32::MAX, u32::MAX));
+        let pieces = text
+            .split("\0\n")
+            .map(|piece| piece.trim_matches('\n').to_owned() + "\n");
+        let mut sections: Vec<(Span, String)> = spans.into_iter().zip(pieces).collect();
+        sections.dedup_by(|next, own| {
+            own.1 += if next.0 == own.0 { &next.1 } else { "" };
+            next.0 == own.0
+        });
+        sections
+    }
+
     /// The script file, where `print` is given each statement and the place of its source form.
     pub(crate) fn text_with(&self, print: &mut dyn FnMut(Node, Span) -> String) -> String {
         let file = File {
@@ -95,7 +128,11 @@ impl Translation {
             print,
             form: Span::default(),
         };
-        let header = std::slice::from_ref(&self.header);
+        let header = if self.runtime == Runtime::None {
+            &[]
+        } else {
+            std::slice::from_ref(&self.header)
+        };
         page.statements(comments::attach(
             file,
             header,
@@ -139,7 +176,7 @@ impl Translation {
             for statement in &form.statements {
                 let code = statement.to_value(origin, &place);
                 let outcome = engine.eval_strictly(&match self.runtime {
-                    Runtime::CommonLisp => code,
+                    Runtime::None | Runtime::CommonLisp => code,
                     Runtime::StandardLisp => standard::resolve(&code),
                     Runtime::Spad(_) => transcas_runtime::spad::resolve(&code),
                 });
@@ -210,7 +247,7 @@ impl Page<'_> {
     }
 
     fn empty_line(&mut self) {
-        if !self.text.ends_with("\n\n") {
+        if !self.text.ends_with("\n\n") && !self.text.is_empty() {
             self.text.push('\n');
         }
     }

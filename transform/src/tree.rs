@@ -150,6 +150,28 @@ impl Expr {
         Expr::new(Kind::Literal(Value::Int(integer)))
     }
 
+    /// Finished script code, which no pass will see.
+    pub(crate) fn verbatim(code: &Value) -> Expr {
+        match (
+            code,
+            code.as_compound()
+                .and_then(|call| Some((call, call.name()?))),
+        ) {
+            (_, Some((call, name))) => {
+                let operands: Vec<Expr> = call
+                    .arguments()
+                    .map(|operand| Expr::verbatim(&operand))
+                    .collect();
+                Expr {
+                    origin: call.origin(),
+                    ..Expr::call(Op::of(name), operands)
+                }
+            }
+            (Value::Atom(name), _) => Expr::new(Kind::Name(*name)),
+            _ => Expr::new(Kind::Literal(code.clone())),
+        }
+    }
+
     pub(crate) fn op(&self) -> Option<Op> {
         match self.kind {
             Kind::Call(op, _) => Some(op),

@@ -77,8 +77,20 @@ impl Resolver {
                 .definition(header, rest)
                 .map(|operands| ("Domain'DefinePrivateConstant", operands)),
             ("Collect", [repetition]) => {
-                let start = [Value::call(symbol::LOCAL, [collected()]), Value::call(symbol::ASSIGN, [collected(), Value::atom("nil")])];
-                Some(("Prog", start.into_iter().chain([self.code(repetition), Value::call("nreverse", [collected()])]).collect()))
+                let start = [
+                    Value::call(symbol::LOCAL, [collected()]),
+                    Value::call(symbol::ASSIGN, [collected(), Value::atom("nil")]),
+                ];
+                Some((
+                    "Prog",
+                    start
+                        .into_iter()
+                        .chain([
+                            self.code(repetition),
+                            Value::call("nreverse", [collected()]),
+                        ])
+                        .collect(),
+                ))
             }
             ("Keep", [item]) => Some(("push", vec![self.code(item), collected()])),
             ("<<", _) => Some(("Put", self.all(&operands))),

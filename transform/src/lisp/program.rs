@@ -9,12 +9,12 @@ use transcas_runtime::lisp::standard;
 use transcas_script::{Engine, Origin, Symbol, Value};
 
 use super::draft::Draft;
-use super::{outline, staging, templates};
+use super::{checks, outline, staging, templates};
 use crate::passes::{Context, Facts};
 use crate::rules::{self, explain};
 use crate::translation::{Runtime, Translation};
 use crate::tree::{Expr, Op, Variables};
-use crate::{Options, RulesError};
+use crate::{Finding, Options, RulesError};
 
 /// `header` asks for the runtime, on which `read` then applies the rules to each file.
 pub(super) fn translate(
@@ -35,7 +35,7 @@ pub(super) fn translate(
         rules::load(&mut engine, source)?;
     }
     let drafts = read(&mut engine);
-    let mut translations = finish(&mut engine, drafts, header);
+    let mut translations = finish(&mut engine, drafts, header, options);
     for (origin, message) in staging::take_warnings(&mut engine) {
         warn(
             &mut translations,
@@ -48,7 +48,12 @@ pub(super) fn translate(
     Ok(translations)
 }
 
-fn finish(engine: &mut Engine, mut drafts: Vec<Draft>, header: &Value) -> Vec<Translation> {
+fn finish(
+    engine: &mut Engine,
+    mut drafts: Vec<Draft>,
+    header: &Value,
+    options: &Options,
+) -> Vec<Translation> {
     let language = staging::language(engine);
     for form in drafts.iter_mut().flat_map(|draft| &mut draft.forms) {
         form.unit
@@ -65,10 +70,27 @@ fn finish(engine: &mut Engine, mut drafts: Vec<Draft>, header: &Value) -> Vec<Tr
     } else {
         undefined_calls(engine, &trees)
     };
+    let all_undefined = options.checks.then(|| undefined_calls(engine, &trees));
+    let faults = all_undefined.map(|undefined| checks::find(engine, &trees, &undefined));
     let mut translations: Vec<Translation> = drafts
         .into_iter()
         .map(|draft| finish_file(engine, draft, &facts, header))
         .collect();
+    for checks::Fault {
+        origin,
+        lint,
+        subject,
+        message,
+    } in faults.unwrap_or_default()
+    {
+        if let Some((file, span)) = file_at(&mut translations, origin) {
+            file.findings.push(Finding {
+                lint,
+                subject,
+                diagnostic: Diagnostic::warning(span, message),
+            });
+        }
+    }
     for (origin, name) in undefined {
         let name = if standard::is_loaded(engine) {
             standard::presented_name(name)
@@ -122,6 +144,7 @@ fn finish_file(engine: &mut Engine, draft: Draft, facts: &Facts, header: &Value)
         comments,
         warnings: Vec::new(),
         unechoed,
+        findings: Vec::new(),
     }
 }
 
@@ -174,15 +197,17 @@ fn undefined_calls(engine: &Engine, trees: &[&Expr]) -> Vec<(Origin, Symbol)> {
     undefined
 }
 
-/// Gives a warning to the file that the origin lies in.
-fn warn(translations: &mut [Translation], origin: Origin, mut warning: Diagnostic) {
+fn warn(translations: &mut [Translation], origin: Origin, warning: Diagnostic) {
+    if let Some((file, span)) = file_at(translations, origin) {
+        file.warnings.push(Diagnostic { span, ..warning });
+    }
+}
+
+fn file_at(translations: &mut [Translation], origin: Origin) -> Option<(&mut Translation, Span)> {
     let file = translations
         .iter_mut()
         .rev()
-        .find(|translation| translation.start <= origin);
-    if let Some(file) = file {
-        let offset = origin.offset_from(file.start).unwrap_or_default();
-        warning.span = Span::new(offset, offset);
-        file.warnings.push(warning);
-    }
+        .find(|file| file.start <= origin)?;
+    let offset = origin.offset_from(file.start).unwrap_or_default();
+    Some((file, Span::new(offset, offset)))
 }

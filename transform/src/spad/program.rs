@@ -175,6 +175,7 @@ impl Elaborator {
             comments: remarks.into_comments(),
             warnings: Vec::new(),
             unechoed: None,
+            findings: Vec::new(),
         }
     }
 

@@ -1,0 +1,195 @@
+//! `transcas rewrite`: structural search and replace.
+
+use std::path::PathBuf;
+
+use similar::{DiffTag, TextDiff};
+use transcas_reader::{Diagnostic, Source, Span};
+use transcas_tools::{Pattern, Template};
+
+use crate::code::{self, Code, Selection};
+use crate::report::{self, Status};
+use crate::{files, pamphlet};
+
+#[derive(clap::Args)]
+pub(crate) struct Options {
+    /// Files or folders
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// What to find, in the files' language; `?x` is one node and `?xs...` a run of them
+    #[arg(
+        long,
+        value_name = "PATTERN",
+        required_unless_present = "rules",
+        allow_hyphen_values = true
+    )]
+    find: Option<String>,
+    /// What to put in its place; without this, the matches are listed
+    #[arg(
+        long,
+        value_name = "TEMPLATE",
+        requires = "find",
+        allow_hyphen_values = true
+    )]
+    replace: Option<String>,
+    /// Apply, in order, the pairs of `find:` and `replace:` lines in this file
+    #[arg(long, value_name = "FILE", conflicts_with = "find")]
+    rules: Option<PathBuf>,
+    /// Change the files, in place of printing a diff
+    #[arg(long)]
+    write: bool,
+    #[command(flatten)]
+    selection: Selection,
+}
+
+pub(crate) fn rewrite(options: &Options) -> Result<(), Status> {
+    let pairs = match (&options.rules, &options.find, &options.replace) {
+        (Some(path), ..) => code::pattern_pairs(path, "replace")?,
+        (_, Some(find), Some(replace)) => vec![(find.clone(), replace.clone())],
+        _ if options.write => {
+            return Err(report::wrong_call(
+                "there is nothing to write",
+                "say what to put with `--replace`",
+            ));
+        }
+        _ => Vec::new(),
+    };
+    let mut files = options.selection.read(&options.paths)?;
+    // In a folder of several languages, a pattern is for those in which it can be read.
+    let finds = || pairs.iter().map(|(find, _)| find).chain(&options.find);
+    let suits = |file: &Code| {
+        options.paths.contains(&file.path)
+            || finds().all(|find| Pattern::new(&file.syntax, find).is_ok())
+    };
+    if files.iter().any(suits) {
+        files.retain(suits);
+    }
+    let mut changes = Vec::new();
+    for file in &files {
+        if pamphlet::is_pamphlet(&file.path) || (options.write && file.path.as_os_str() == "-") {
+            return Err(report::wrong_call(
+                format!("`{}` cannot be rewritten in place", file.source.name()),
+                "put the code in a file of its own",
+            ));
+        }
+        match options.find.as_ref().filter(|_| pairs.is_empty()) {
+            Some(find) => list(file, &pattern(file, find)?)?,
+            None => changes.push((file, rewritten(file, &pairs)?)),
+        }
+    }
+    changes.retain(|(file, text)| file.source.text() != text);
+    // Nothing is written until every file is known to be sound.
+    let contents = changes
+        .iter()
+        .map(|(file, text)| encoded(&file.source, text))
+        .collect::<Result<Vec<_>, _>>()?;
+    for ((file, text), content) in changes.iter().zip(contents) {
+        if options.write {
+            files::write_atomically(&file.path, &content).map_err(report::faulty_input)?;
+        } else {
+            let (name, diff) = (
+                file.source.name(),
+                TextDiff::from_lines(file.source.text(), text.as_str()),
+            );
+            report::output(
+                diff.unified_diff()
+                    .header(name, name)
+                    .to_string()
+                    .as_bytes(),
+            )?;
+        }
+    }
+    Ok(())
+}
+
+fn pattern(file: &Code, written: &str) -> Result<Pattern, Status> {
+    Pattern::new(&file.syntax, written).map_err(|reason| {
+        report::wrong_call(
+            reason,
+            "write the pattern in the language of the files; `--lang` picks one in a folder",
+        )
+    })
+}
+
+fn warn_of_faults(file: &Code, faults: &[Diagnostic]) {
+    if let Some(fault) = faults.first() {
+        report::diagnostic(
+            &Diagnostic::warning(
+                fault.span,
+                format!("matches here may be missed: {}", fault.message),
+            ),
+            &file.source,
+        );
+    }
+}
+
+fn list(file: &Code, pattern: &Pattern) -> Result<(), Status> {
+    let (document, source) = (file.syntax.read(file.source.text()), &file.source);
+    warn_of_faults(file, document.faults());
+    pattern.find(&document).into_iter().try_for_each(|span| {
+        let ((line, column), text) = (
+            source.line_column(span.start),
+            source.text()[span.range()]
+                .split_whitespace()
+                .collect::<Vec<_>>()
+                .join(" "),
+        );
+        report::output(format!("{}:{line}:{column}: {text}\n", source.name()).as_bytes())
+    })
+}
+
+fn rewritten(file: &Code, pairs: &[(String, String)]) -> Result<String, Status> {
+    let mut text = file.source.text().to_owned();
+    for (index, (find, replace)) in pairs.iter().enumerate() {
+        let (pattern, document) = (pattern(file, find)?, file.syntax.read(&text));
+        let template = Template::new(&pattern, replace).map_err(|reason| {
+            report::wrong_call(
+                reason,
+                "a template is code, with the variables of its pattern",
+            )
+        })?;
+        warn_of_faults(file, if index == 0 { document.faults() } else { &[] });
+        text = transcas_tools::rewrite(&document, &pattern, &template)
+            .map_err(|reason| report::faulty_input(format!("{}: {reason}", file.source.name())))?;
+    }
+    Ok(text)
+}
+
+/// The file's bytes, of which only what has changed is encoded anew.
+fn encoded(source: &Source, text: &str) -> Result<Vec<u8>, Status> {
+    let [old, new] = [source.text(), text].map(|text| {
+        text.split_inclusive('\n')
+            .flat_map(|line| {
+                line.strip_suffix('\n')
+                    .map_or([line, ""], |line| [line, "\n"])
+            })
+            .collect::<Vec<&str>>()
+    });
+    let starts: Vec<u32> = [0]
+        .into_iter()
+        .chain(old.iter().scan(0, |end, part| {
+            *end += u32::try_from(part.len()).ok()?;
+            Some(*end)
+        }))
+        .collect();
+    let steps = similar::capture_diff_slices(similar::Algorithm::Myers, &old, &new);
+    let changed = steps
+        .iter()
+        .map(similar::DiffOp::as_tag_tuple)
+        .filter(|(tag, ..)| *tag != DiffTag::Equal);
+    let edits: Vec<(Span, String)> = changed
+        .map(|(_, old, parts)| {
+            (
+                Span::new(starts[old.start], starts[old.end]),
+                new[parts].concat(),
+            )
+        })
+        .collect();
+    let bytes = source.encode_edited(&edits);
+    match Source::decode("", &bytes) {
+        Ok(decoded) if decoded.text() == text => Ok(bytes),
+        _ => Err(report::faulty_input(format!(
+            "the encoding of `{}` cannot hold the replacement",
+            source.name()
+        ))),
+    }
+}

@@ -1,0 +1,178 @@
+//! The checks that need only the shape of the source, for all the files of one program.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use transcas_reader::{Diagnostic, Span};
+use transcas_transform::{Finding, Lint};
+
+use crate::document::{Document, Node};
+use crate::language::Language;
+use crate::pattern::Pattern;
+use crate::{names, script_checks};
+
+/// The heads of forms that make the names in them global.
+const DECLARERS: [&str; 8] = [
+    "special",
+    "defvar",
+    "defparameter",
+    "defmvar",
+    "fluid",
+    "global",
+    "declaim",
+    "proclaim",
+];
+
+pub struct PatternCheck {
+    pub pattern: Pattern,
+    pub message: String,
+}
+
+/// Adds to each file's findings, and drops those of the translator that the source shows to be false.
+pub fn check(
+    language: &Language,
+    documents: &[Document],
+    patterns: &[PatternCheck],
+    findings: &mut [Vec<Finding>],
+) {
+    let fold =
+        |document: &Document, name: &Node| language.folded(document.token(name)).into_owned();
+    let (mut defined, mut global) = (FxHashSet::default(), FxHashSet::default());
+    for document in documents {
+        defined.extend(
+            names::definitions(language, document)
+                .iter()
+                .map(|definition| fold(document, definition.name)),
+        );
+        document.root.visit(&mut |node| {
+            let is_declaration = node
+                .parts
+                .iter()
+                .take(2)
+                .any(|head| DECLARERS.contains(&&*language.folded(document.token(head))));
+            global.extend(
+                is_declaration
+                    .then(|| node.leaves())
+                    .into_iter()
+                    .flatten()
+                    .map(|name| fold(document, name)),
+            );
+        });
+    }
+    let of_scripts = if matches!(language, Language::Script) {
+        script_checks::check(documents)
+    } else {
+        Vec::new()
+    };
+    for (document, found) in documents.iter().zip(findings.iter_mut()) {
+        // A definition may be hidden from the translator by a hole or a reader conditional.
+        found.retain(|finding| match finding.lint {
+            Lint::UndefinedFunction => !defined.contains(&finding.subject),
+            Lint::UndeclaredVariable => {
+                !defined.contains(&finding.subject) && !global.contains(&finding.subject)
+            }
+            _ => true,
+        });
+        found.extend(document.faults.iter().map(|fault| Finding {
+            lint: Lint::Syntax,
+            subject: String::new(),
+            diagnostic: fault.clone(),
+        }));
+        for form in &document.root.parts {
+            unused_variables(language, document, form, &global, found);
+            form.visit(&mut |node| found.extend(unreachable_clause(language, document, node)));
+        }
+        for PatternCheck { pattern, message } in patterns {
+            found.extend(
+                pattern
+                    .find(document)
+                    .into_iter()
+                    .map(|span| finding(Lint::Pattern, "", span, message.clone())),
+            );
+        }
+    }
+    findings
+        .iter_mut()
+        .zip(of_scripts)
+        .for_each(|(found, more)| found.extend(more));
+    findings
+        .iter_mut()
+        .for_each(|found| found.sort_by_key(|finding| finding.diagnostic.span.start));
+}
+
+pub(crate) fn finding(lint: Lint, subject: &str, span: Span, message: String) -> Finding {
+    Finding {
+        lint,
+        subject: subject.to_owned(),
+        diagnostic: Diagnostic::warning(span, message),
+    }
+}
+
+fn unused_variables(
+    language: &Language,
+    document: &Document,
+    form: &Node,
+    global: &FxHashSet<String>,
+    found: &mut Vec<Finding>,
+) {
+    let mut counts: FxHashMap<_, usize> = FxHashMap::default();
+    form.leaves().into_iter().for_each(|leaf| {
+        *counts
+            .entry(language.folded(document.token(leaf)))
+            .or_default() += 1
+    });
+    // A template binds variables for the code that it is filled with.
+    if language.is_lisp() && counts.contains_key("`") {
+        return;
+    }
+    form.visit(&mut |node| {
+        for local in names::locals(language, document, node) {
+            let name = language.folded(document.token(local));
+            if counts.get(&name) == Some(&1)
+                && !global.contains(&*name)
+                && !name.contains(['*', '$', ':'])
+            {
+                found.push(finding(
+                    Lint::UnusedVariable,
+                    &name,
+                    local.span,
+                    format!("the variable `{name}` is never used"),
+                ));
+            }
+        }
+    });
+}
+
+/// The clause of a `cond`, or the `else`, after a test that always holds.
+fn unreachable_clause(language: &Language, document: &Document, node: &Node) -> Option<Finding> {
+    let is = |node: Option<&Node>, word: &str| {
+        node.is_some_and(|node| language.folded(document.token(node)) == word)
+    };
+    let unreachable = match &node.parts[..] {
+        [_, head, clauses @ .., _] if language.is_lisp() && is(Some(head), "cond") => clauses.get(
+            clauses
+                .iter()
+                .position(|clause| is(clause.parts.first(), "(") && is(clause.parts.get(1), "t"))?
+                + 1,
+        )?,
+        [head, test, _, _, _, otherwise]
+            if matches!(language, Language::Reduce(_))
+                && is(Some(head), "if")
+                && is(Some(test), "t") =>
+        {
+            otherwise
+        }
+        [first, word, otherwise]
+            if is(Some(word), "else")
+                && is(first.parts.first(), "if")
+                && is(first.parts.get(2), "True") =>
+        {
+            otherwise
+        }
+        _ => return None,
+    };
+    Some(finding(
+        Lint::UnreachableClause,
+        "",
+        unreachable.span,
+        "this is never reached: a test before it always holds".to_owned(),
+    ))
+}

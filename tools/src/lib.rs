@@ -1,0 +1,17 @@
+//! Refactoring, analysis and annotation, on one kind of tree for all languages.
+
+mod browse;
+mod check;
+mod document;
+mod language;
+mod names;
+mod pattern;
+mod rewrite;
+mod script_checks;
+
+pub use self::browse::{Page, browse};
+pub use self::check::{PatternCheck, check};
+pub use self::document::Document;
+pub use self::language::Language;
+pub use self::pattern::Pattern;
+pub use self::rewrite::{Template, rewrite};
