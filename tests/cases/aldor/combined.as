@@ -103,6 +103,22 @@ Matrix2(R: ArithmeticType): ArithmeticType with {
     (a: %)^(n: Z): % == if zero? n then 1 else a*a^(n - 1);
 }
 
+Object(C: Category): with { object: (T: C, T) -> %; avail: % -> (T: C, T) } == add {
+    Rep == Record(T: C, val: T);
+    import from Rep;
+    object(T: C, t: T): % == per [T, t];
+    avail(o: %): (T: C, T) == explode rep o;
+}
+
+objects(): () == {
+    import from Colour, List Colour, Object OutputType, List Object OutputType;
+    show(T: OutputType, t: T): () == stdout << t << " ";
+    some: List Colour := [red, blue];
+    all: List Object OutputType := [object(Z, 3), object(Colour, green), object(List Colour, some)];
+    for o in all repeat show avail o;
+    stdout << first some << member?(green, some) << newline;
+}
+
 main(): () == {
     import from Tree Z, List Z, Colour;
     t: Tree Z := leaf;
@@ -131,3 +147,4 @@ main(): () == {
 }
 
 main();
+objects();

@@ -124,3 +124,9 @@ String: Join(BoundedFiniteLinearStructureType Character, TotallyOrderedType) wit
     bracket(g: Generator Character): % == (TextOf$Script)([g]@List(Character));
     (w: TextWriter) << (s: %): TextWriter == ((<<)$Script)(w, s);
 }
+
++++ What an enumeration is when it is passed as a domain.
+EnumerationDomain(labels: List String): Join(PrimitiveType, OutputType) == add {
+    (a: %) = (b: %): Boolean == (equal$Script)(a, b);
+    (w: TextWriter) << (a: %): TextWriter == ((<<)$Script)(w, a);
+}

@@ -243,6 +243,9 @@ impl Elaborator {
             {
                 vec![self.known("SetCategory", [])]
             }
+            Shape::Enumeration(_) => ["PrimitiveType", "OutputType"]
+                .map(|name| self.known(name, []))
+                .into(),
             _ => Vec::new(),
         };
         for fact in &self.context.facts {

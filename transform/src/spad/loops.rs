@@ -230,6 +230,7 @@ impl Elaborator {
                 }
                 Ok(())
             }
+            (None, _) => refuse(variables, "a loop's variables must be plain names"),
             _ => refuse(variables, "a loop needs one name for each value of an item"),
         }
     }
