@@ -35,9 +35,12 @@ fn nested_matches_are_rewritten_but_not_strings_or_comments() {
 
 #[test]
 fn a_renaming_keeps_layout_case_and_encoding() {
-    let source = b"(OLD\r\n   a ; caf\xe9\r\n   b)\n(old)\r\n";
+    let source = b"(OLD\r\n   a ; caf\xe9\r\n   b)\n(old)(old(x))\r\n";
     let renamed = rewritten_bytes("a.lisp", source, "(old ?xs...)", "(new ?xs...)");
-    assert_eq!(renamed, b"(NEW\r\n   a ; caf\xe9\r\n   b)\n(new)\r\n");
+    assert_eq!(
+        renamed,
+        b"(NEW\r\n   a ; caf\xe9\r\n   b)\n(new)(new(x))\r\n"
+    );
     assert_eq!(rewritten_bytes("a.lisp", &renamed, "new", "old"), source);
 }
 

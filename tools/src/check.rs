@@ -49,6 +49,11 @@ pub fn check(
                 .take(2)
                 .any(|head| DECLARERS.contains(&&*language.folded(document.token(head))));
             global.extend(
+                captured_by_macro(language, document, node)
+                    .into_iter()
+                    .map(|name| fold(document, name)),
+            );
+            global.extend(
                 is_declaration
                     .then(|| node.leaves())
                     .into_iter()
@@ -96,6 +101,29 @@ pub fn check(
     findings
         .iter_mut()
         .for_each(|found| found.sort_by_key(|finding| finding.diagnostic.span.start));
+}
+
+/// The names in a macro's definition, apart from its parameters. Its uses may rely on any of them.
+fn captured_by_macro<'d>(
+    language: &Language,
+    document: &Document,
+    node: &'d Node,
+) -> Vec<&'d Node> {
+    let [_, head, _, parameters, body @ ..] = &node.parts[..] else {
+        return Vec::new();
+    };
+    if language.folded(document.token(head)) != "defmacro" {
+        return Vec::new();
+    }
+    let parameters: Vec<&str> = parameters
+        .leaves()
+        .into_iter()
+        .map(|name| document.token(name))
+        .collect();
+    body.iter()
+        .flat_map(Node::leaves)
+        .filter(|name| !parameters.contains(&document.token(name)))
+        .collect()
 }
 
 pub(crate) fn finding(lint: Lint, subject: &str, span: Span, message: String) -> Finding {

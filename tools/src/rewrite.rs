@@ -279,6 +279,10 @@ impl<'a> Writer<'a> {
             extent(found[own].nodes)?.start,
         );
         let is_same = found[before].key == new[index - 1].key && found[own].key == new[index].key;
+        let (left, right) = self.document.text.split_at(gap.start as usize);
+        let is_beside_bracket = (found[own].key == new[index].key
+            && right.starts_with(['(', ')', ',', '\'', '"']))
+            || (found[before].key == new[index - 1].key && left.ends_with(['(', ')']));
         let has_tokens = || {
             let comments = self.comments_in(gap).iter().map(|comment| {
                 self.document.text[comment.range()]
@@ -295,7 +299,7 @@ impl<'a> Writer<'a> {
         (own == before + 1
             && gap.start <= gap.end
             && gap.end <= matched.span.end
-            && (is_same || gap.start < gap.end)
+            && (is_same || gap.start < gap.end || is_beside_bracket)
             && !has_tokens())
         .then_some(gap)
     }

@@ -119,6 +119,7 @@ fn name_of_segments(spelling: &str) -> Option<String> {
         let follows_run = std::mem::take(&mut in_run);
         match (segment, word) {
             (EMPTY, _) => {}
+            ("", _) => name.push('_'),
             (LOWER_CASE, _) => name += segments.next()?,
             (CODE_POINT, _) => name.push(char::from_u32(segments.next()?.parse().ok()?)?),
             (_, Some((character, _))) => name.push(*character),
