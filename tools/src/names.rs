@@ -18,7 +18,7 @@ pub(crate) fn definitions<'d>(language: &Language, document: &'d Document) -> Ve
     });
     found.retain(|definition| {
         definition.name.parts.is_empty()
-            && !matches!(document.token(definition.name), "(" | "" | "%")
+            && !matches!(document.token(definition.name), "(" | ")" | "" | "%")
     });
     found
 }

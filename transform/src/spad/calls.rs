@@ -13,7 +13,7 @@ use super::failure::{Cause, Checked, Failure};
 use super::names::{is_test, spelled};
 use super::scope::{Binding, Place};
 use super::terms::{name_of, operation_name};
-use super::types::{Field, Shape, Signature, Type, is_same_code};
+use super::types::{Field, Instantiation, Shape, Signature, Type, is_same_code};
 use crate::tree::{Expr, Op, VariableId};
 
 #[derive(Clone)]
@@ -494,7 +494,7 @@ impl Elaborator {
         formals: &[Field],
         arguments: &[Option<Term>],
         result: &Type,
-    ) -> Checked<(Vec<Typed>, Vec<(VariableId, Type)>)> {
+    ) -> Checked<(Vec<Typed>, Instantiation)> {
         let (mut values, mut pairs) = (Vec::new(), Vec::new());
         for (index, (formal, argument)) in formals.iter().zip(arguments).enumerate() {
             let of = if pairs.is_empty() {

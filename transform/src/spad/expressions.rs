@@ -20,6 +20,9 @@ use crate::tree::{Expr, Op};
 const MOST_READINGS: usize = 400_000;
 const DEEPEST: usize = 3_000;
 
+type ReadOne<'a> = dyn Fn(&mut Elaborator, Option<&Type>) -> Checked<Typed> + 'a;
+type ReadBoth<'a> = dyn FnMut(&mut Elaborator, &Type) -> Checked<(Typed, Typed)> + 'a;
+
 #[derive(Clone)]
 pub(super) struct Typed {
     pub(super) code: Expr,
@@ -237,7 +240,7 @@ impl Elaborator {
         &mut self,
         test: &Term,
         wanted: Option<&Type>,
-        then: &dyn Fn(&mut Elaborator, Option<&Type>) -> Checked<Typed>,
+        then: &ReadOne,
         otherwise: Option<&[Term]>,
     ) -> Checked<Typed> {
         let void = Type::new(Shape::Void);
@@ -295,7 +298,7 @@ impl Elaborator {
     fn joined(
         &mut self,
         inferred: &[Checked<Typed>; 2],
-        both: &mut dyn FnMut(&mut Elaborator, &Type) -> Checked<(Typed, Typed)>,
+        both: &mut ReadBoth,
     ) -> Option<(Typed, Typed)> {
         if let [Ok(first), Ok(second)] = inferred
             && (first.of == second.of || first.of.is(&Shape::Exit) || second.of.is(&Shape::Exit))

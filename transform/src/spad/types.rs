@@ -75,6 +75,9 @@ pub(super) struct Signature {
     pub(super) is_constant: bool,
 }
 
+/// What to put for each of some variables.
+pub(super) type Instantiation = Vec<(VariableId, Type)>;
+
 /// What to put for variables, with the code of each replacement made only when it is needed.
 pub(super) struct Substitution<'a> {
     pub(super) pairs: &'a [(VariableId, Type)],
