@@ -7,6 +7,7 @@ use transcas_book::Markup;
 use transcas_book::doctest::{self, Failure};
 
 use crate::books::{self, Disk};
+use crate::library;
 use crate::report::{self, Status};
 
 #[derive(clap::Args)]
@@ -20,6 +21,8 @@ pub(crate) struct Options {
     /// Write the examples as a test script, instead of running them
     #[arg(long, value_name = "FILE", conflicts_with = "update")]
     emit: Option<PathBuf>,
+    #[command(flatten)]
+    library: library::Options,
 }
 
 pub(crate) fn doctest(options: &Options) -> Result<(), Status> {
@@ -30,9 +33,11 @@ pub(crate) fn doctest(options: &Options) -> Result<(), Status> {
         disk.protect([path.as_path()])?;
         return books::write(path, doctest::script(&books).as_bytes());
     }
+    let library = options.library.open()?;
     let (mut passed, mut skipped, mut failures) = (0, 0, Vec::new());
     for book in &books {
-        let report = doctest::run(book, transcas_transform::install);
+        let report = doctest::run(book, &|engine| library.prepare(engine));
+        let report = report.map_err(report::faulty_input)?;
         books::report_all(report.warnings)?;
         (passed, skipped) = (passed + report.passed, skipped + report.skipped);
         failures.extend(report.failures);

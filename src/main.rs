@@ -7,6 +7,7 @@ mod check_code;
 mod code;
 mod doctest;
 mod files;
+mod library;
 mod pamphlet;
 mod parse;
 mod pdf;
@@ -45,7 +46,7 @@ enum Command {
     /// Run programs, one after another in the same engine
     Run(run::Options),
     /// Evaluate script statements as they are typed
-    Repl,
+    Repl(library::Options),
     /// Check the syntax of files, or show their trees
     Parse(parse::Options),
     /// Search code by its structure, and replace what is found
@@ -71,7 +72,7 @@ fn main() -> ExitCode {
     let outcome = with_deep_stack(|| match command {
         Command::Translate(options) => translate::translate(&options),
         Command::Run(options) => run::run(&options),
-        Command::Repl => repl::repl(),
+        Command::Repl(options) => repl::repl(&options),
         Command::Parse(options) => parse::parse(&options),
         Command::Rewrite(options) => rewrite::rewrite(&options),
         Command::Browse(options) => browse::browse(&options),

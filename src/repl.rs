@@ -6,8 +6,9 @@ use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 use transcas_grammars::script;
 use transcas_reader::Source;
-use transcas_script::{Engine, Outcome, Symbol};
+use transcas_script::{Engine, Outcome, Symbol, Value};
 
+use crate::library;
 use crate::report::{self, Status};
 use crate::run::new_engine;
 
@@ -15,8 +16,8 @@ const PROMPT: &str = "In> ";
 const CONTINUATION: &str = "... ";
 
 /// A piped session goes on after an error, but then ends with a failing status.
-pub(crate) fn repl() -> Result<(), Status> {
-    let mut engine = new_engine();
+pub(crate) fn repl(library: &library::Options) -> Result<(), Status> {
+    let mut engine = new_engine(library)?;
     let mut lines = Lines::open()?;
     let mut outcome = Ok(());
     while let Some(entry) = read_entry(&mut lines, &engine)? {
@@ -59,9 +60,21 @@ fn answer(engine: &mut Engine, entry: &str) -> Outcome<()> {
         script::Ending::Expression => ";",
         _ => "",
     };
-    let value = engine.load(Source::new("<input>", format!("{entry}{closing}")).into())?;
+    let reader = engine.call("PrettyReader'Get", &[])?;
+    let value = if reader.equals(&Value::text("")) {
+        engine.load(Source::new("<input>", format!("{entry}{closing}")).into())?
+    } else {
+        let read = Value::call("ApplyPure", [reader, Value::list([])]);
+        let expression = engine.eval(&Value::call("FromString", [Value::text(entry), read]))?;
+        engine.eval(&expression)?
+    };
+    engine.set_global(Symbol::new("%"), value.clone());
+    let printer = engine.call("PrettyPrinter'Get", &[])?;
+    if !printer.equals(&Value::text("")) {
+        engine.call("ApplyPure", &[printer, Value::list([value])])?;
+        return engine.flush();
+    }
     let shown = engine.text_of(&value)?;
-    engine.set_global(Symbol::new("%"), value);
     let fresh_line = if engine.output_column() == 0 {
         ""
     } else {

@@ -1,6 +1,7 @@
 //! `transcas run`: runs programs, and prints only what they print.
 
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::rc::Rc;
 
 use transcas_reader::{Diagnostic, Severity, Source};
@@ -10,6 +11,7 @@ use transcas_transform::Translation;
 
 use crate::code;
 use crate::files::{self, Language};
+use crate::library;
 use crate::program::Program;
 use crate::report::{self, Status};
 use crate::translate::Reading;
@@ -21,6 +23,8 @@ pub(crate) struct Options {
     files: Vec<PathBuf>,
     #[command(flatten)]
     reading: Reading,
+    #[command(flatten)]
+    library: library::Options,
 }
 
 pub(crate) fn run(options: &Options) -> Result<(), Status> {
@@ -40,7 +44,7 @@ pub(crate) fn run(options: &Options) -> Result<(), Status> {
     let mut programs = Program::of(&inputs).into_iter().peekable();
     let mut settings = options.reading.settings()?;
     let mut last_entry = settings.entry.take();
-    let mut engine = new_engine();
+    let mut engine = new_engine(&options.library)?;
     while let Some(program) = programs.next() {
         settings.entry = last_entry.take_if(|_| programs.peek().is_none());
         let entry = settings.entry.as_deref();
@@ -126,11 +130,12 @@ fn report_holes(translations: &[Translation]) {
 }
 
 /// An engine with every runtime, which prints to standard output and may use files.
-pub(crate) fn new_engine() -> Engine {
+pub(crate) fn new_engine(library: &library::Options) -> Result<Engine, Status> {
     let mut engine = Engine::new(Box::new(std::io::stdout()));
     engine.set_host(Box::new(FileSystem));
-    transcas_transform::install(&mut engine);
-    engine
+    let prepared = library.open()?.prepare(&mut engine);
+    prepared.map_err(|unwind| report::uncaught(&mut engine, unwind))?;
+    Ok(engine)
 }
 
 struct FileSystem;
@@ -146,5 +151,23 @@ impl Host for FileSystem {
 
     fn write(&self, path: &str, content: &str) -> Result<(), String> {
         files::write_atomically(Path::new(path), content.as_bytes())
+    }
+
+    fn temporary_file(&self) -> Result<String, String> {
+        let kept = tempfile::NamedTempFile::new().and_then(|file| Ok(file.keep()?));
+        kept.map(|(_, path)| path.display().to_string())
+            .map_err(|error| format!("cannot make a temporary file: {error}"))
+    }
+
+    fn run_command(&self, command: &str) -> Result<bool, String> {
+        let (shell, option) = if cfg!(windows) { ("cmd", "/C") } else { ("sh", "-c") };
+        let status = Command::new(shell).args([option, command]).status();
+        status
+            .map(|status| status.success())
+            .map_err(|error| format!("cannot run `{shell}`: {error}"))
+    }
+
+    fn read_line(&self) -> Option<String> {
+        std::io::stdin().lines().next()?.ok()
     }
 }

@@ -59,11 +59,11 @@ fn what_cannot_be_done_is_an_error() {
     for (script, message) in [
         (
             "Simplify(x + x);",
-            "`Simplify` is not in the transcas library",
+            "`Simplify` needs Yacas's script library",
         ),
         (
             "Integrate(x) x;",
-            "`Integrate` is not in the transcas library",
+            "`Integrate` needs Yacas's script library",
         ),
         ("2 ^ 10 ^ 18;", "cannot allocate"),
         ("1 .. 10 ^ 18;", "cannot allocate"),

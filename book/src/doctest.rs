@@ -1,12 +1,13 @@
 //! Runs the `In>` and `Out>` examples of a book, or writes them as a script.
 
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use similar::{ChangeTag, TextDiff};
 use transcas_grammars::script::{self, Operators};
 use transcas_reader::{Source, Span};
-use transcas_script::Engine;
+use transcas_script::{Engine, Outcome};
 
 use crate::model::{Book, Code, Problem, Testing};
 use crate::read::Format;
@@ -33,10 +34,11 @@ pub struct Failure {
     pub mending: Vec<(Span, String)>,
 }
 
-/// Runs the examples in order. `prepare` adds what each new engine should have.
+/// Runs the examples in order. `prepare` adds what each new engine should have, and the
+/// error is its message.
 ///
 /// A book has one engine, but each Markdown page has its own.
-pub fn run(book: &Book, prepare: fn(&mut Engine)) -> Report {
+pub fn run(book: &Book, prepare: &dyn Fn(&mut Engine) -> Outcome<()>) -> Result<Report, String> {
     let mut report = Report::default();
     let mut sessions = FxHashMap::default();
     for code in transcripts(book) {
@@ -53,9 +55,10 @@ pub fn run(book: &Book, prepare: fn(&mut Engine)) -> Report {
         } else {
             0
         };
-        let session = sessions
-            .entry(page)
-            .or_insert_with(|| Session::new(prepare));
+        let session = match sessions.entry(page) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => new.insert(Session::prepared(prepare)?),
+        };
         for example in examples {
             let found = session.answer(&example.input);
             match (&example.answer, &found.value) {
@@ -71,7 +74,7 @@ pub fn run(book: &Book, prepare: fn(&mut Engine)) -> Report {
             }
         }
     }
-    report
+    Ok(report)
 }
 
 fn transcripts(book: &Book) -> impl Iterator<Item = &Code> {

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use transcas_grammars::script::{self, Ending, Operators, Statements};
 use transcas_reader::Source;
-use transcas_script::{Engine, Origin, Pending, Sandbox, Symbol, Value};
+use transcas_script::{Engine, Origin, Outcome, Pending, Sandbox, Symbol, Unwind, Value};
 
 /// The allowance of each expression.
 const SANDBOX: Sandbox = Sandbox {
@@ -27,11 +27,17 @@ pub(crate) struct Answer {
 }
 
 impl Session {
-    pub(crate) fn new(prepare: fn(&mut Engine)) -> Session {
+    pub(crate) fn new() -> Session {
         let printed = Printed::default();
-        let mut engine = Engine::new(Box::new(printed.clone()));
-        prepare(&mut engine);
+        let engine = Engine::new(Box::new(printed.clone()));
         Session { engine, printed }
+    }
+
+    pub(crate) fn prepared(prepare: &dyn Fn(&mut Engine) -> Outcome<()>) -> Result<Session, String> {
+        let mut session = Session::new();
+        session.engine.set_sandbox(SANDBOX);
+        prepare(&mut session.engine).map_err(|unwind| reason(&mut session.engine, unwind))?;
+        Ok(session)
     }
 
     pub(crate) fn answer(&mut self, input: &str) -> Answer {
@@ -67,16 +73,20 @@ impl Session {
             engine.set_global(Symbol::new("%"), value.clone());
             engine.text_of(&value).map(|shown| (value, shown))
         });
-        let value = outcome.map_err(|unwind| match engine.take_pending(unwind) {
-            Pending::Fault(fault) | Pending::Halt(fault) => fault.message,
-            Pending::Exit { .. } => "a non-local exit has no place to go to".to_owned(),
-            Pending::Quit(_) => "it asked to end the program".to_owned(),
-        });
+        let value = outcome.map_err(|unwind| reason(engine, unwind));
         if let Err(unwind) = engine.flush() {
             engine.take_pending(unwind);
         }
         let printed = String::from_utf8_lossy(&self.printed.0.take()).into_owned();
         (printed, value)
+    }
+}
+
+fn reason(engine: &mut Engine, unwind: Unwind) -> String {
+    match engine.take_pending(unwind) {
+        Pending::Fault(fault) | Pending::Halt(fault) => fault.message,
+        Pending::Exit { .. } => "a non-local exit has no place to go to".to_owned(),
+        Pending::Quit(_) => "it asked to end the program".to_owned(),
     }
 }
 

@@ -41,6 +41,21 @@ pub(crate) fn compile(engine: &mut Engine, scope: &Scope, name: Symbol, call: &C
             }
         };
     }
+    if let Some(native) = engine.replaced_native(name)
+        && scope.is_strict()
+        && native.accepts(arity)
+    {
+        let (operands, call) = (scope.operands(engine, call), call.clone());
+        return Code::new(move |engine| {
+            let mut arguments = run_all(engine, &operands)?;
+            let outcome = (native.run)(engine, &arguments).and_then(|value| match value {
+                Value::Unbound => engine.callee(name, arity).call(engine, &mut arguments),
+                value => Ok(value),
+            });
+            engine.keep_values_if(false);
+            call.traced(engine, outcome)
+        });
+    }
     let site = Site {
         function: engine.function(name, arity),
         exit: Exit {
@@ -147,6 +162,9 @@ impl Site {
             match &*target {
                 Target::Rules(rules) if rules.is_plain => {
                     let arguments = run_fixed(engine, &operands)?;
+                    if self.function.has_changed(&target) {
+                        return self.call_changed(engine, arguments);
+                    }
                     let outcome = engine
                         .step()
                         .and_then(|()| rules.run_plain(engine, arguments));
@@ -165,10 +183,13 @@ impl Site {
     fn call_fixed<const N: usize>(
         &self,
         engine: &mut Engine,
-        target: &Target,
+        target: &Rc<Target>,
         operands: &[Code; N],
     ) -> Outcome {
         let mut arguments = run_fixed(engine, operands)?;
+        if self.function.has_changed(target) {
+            return self.call_changed(engine, arguments);
+        }
         let outcome = engine.invoke(
             self.exit.name,
             target,
@@ -204,12 +225,24 @@ impl Site {
             }
             _ => run_all(engine, operands)?,
         };
+        if self.function.has_changed(target) {
+            return self.call_changed(engine, arguments);
+        }
         let outcome = engine.invoke(
             self.exit.name,
             target,
             &mut arguments,
             self.scope.is_strict(),
         );
+        self.exit.leave(engine, outcome)
+    }
+
+    /// Evaluating the arguments may have loaded a file that adds rules to the function.
+    #[cold]
+    #[inline(never)]
+    fn call_changed(&self, engine: &mut Engine, mut arguments: impl AsMut<[Value]>) -> Outcome {
+        let (target, strict) = (self.function.target(engine)?, self.scope.is_strict());
+        let outcome = engine.invoke(self.exit.name, &target, arguments.as_mut(), strict);
         self.exit.leave(engine, outcome)
     }
 
@@ -339,6 +372,9 @@ impl Engine {
         match target {
             Target::OtherArity if strict || self.native(name).is_some_and(|native| native.core) => {
                 self.wrong_argument_count(name, arguments.len())
+            }
+            Target::Undefined if self.lacks_library_for(name) => {
+                Err(self.missing_library(&format!("`{name}`")))
             }
             _ if !strict => Ok(Value::call(name, arguments.iter_mut().map(std::mem::take))),
             Target::Undefined => self.undefined(name),

@@ -5,11 +5,11 @@
 
 use std::rc::Rc;
 
-use crate::call;
 use crate::engine::Engine;
 use crate::symbol::{self, Symbol};
 use crate::unwind::Outcome;
 use crate::value::{Compound, Value};
+use crate::{call, forms};
 
 /// Compiles the calls of one name, whose arguments are not simply evaluated in order.
 /// The error says what the form expects.
@@ -223,10 +223,14 @@ impl Scope {
 
     /// Compiles an expression whose value is that of the form around it.
     pub fn result(&self, engine: &mut Engine, expression: &Value) -> Code {
-        match expression {
+        let code = match expression {
             Value::Atom(name) => self.read(engine, *name),
             Value::Compound(compound) => self.call(engine, compound),
             _ => Code::Constant(expression.clone()),
+        };
+        match engine.is_observed {
+            true => forms::reporting(expression.clone(), code),
+            false => code,
         }
     }
 
@@ -297,7 +301,7 @@ fn declares_locals(engine: &Engine, expression: &Value) -> bool {
         return false;
     };
     match call.name() {
-        Some(symbol::LOCAL | symbol::MACRO_LOCAL) => true,
+        Some(symbol::LOCAL | symbol::MACRO_LOCAL | symbol::PATTERN_MATCHES) => true,
         Some(symbol::PROG) => false,
         Some(name) if engine.is_declaring_macro(name) => true,
         _ => {

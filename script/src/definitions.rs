@@ -77,6 +77,12 @@ impl Function {
         known.map_or_else(|| self.resolve(engine), Ok)
     }
 
+    /// Whether the definition has changed since `target` gave it.
+    #[inline(always)]
+    pub(crate) fn has_changed(&self, target: &Rc<Target>) -> bool {
+        !matches!(&*self.target.borrow(), Some(current) if Rc::ptr_eq(current, target))
+    }
+
     #[cold]
     fn resolve(&self, engine: &mut Engine) -> Outcome<Rc<Target>> {
         let native = engine.native(self.name);
@@ -134,8 +140,23 @@ impl Definitions {
         self.entries.entry(name).or_default()
     }
 
+    /// Undefines the natives that are not of the core, and gives them.
+    pub(crate) fn take_library_natives(&mut self) -> FxHashMap<Symbol, Native> {
+        self.forget_compiled();
+        let entries = self.entries.iter_mut();
+        entries
+            .filter_map(|(name, entry)| Some((*name, entry.meaning.native.take_if(|n| !n.core)?)))
+            .collect()
+    }
+
+    pub(crate) fn forget_compiled(&mut self) {
+        for function in self.entries.values().flat_map(|entry| &entry.functions) {
+            function.target.take();
+        }
+    }
+
     /// The meaning of a name, about to change: callers will look it up again.
-    fn change(&mut self, name: Symbol) -> &mut Meaning {
+    pub(crate) fn change(&mut self, name: Symbol) -> &mut Meaning {
         let entry = self.entry(name);
         entry.value = None;
         for function in &entry.functions {

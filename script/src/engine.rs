@@ -7,12 +7,13 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use transcas_grammars::script::Operators;
 
+use crate::algebra::Algebra;
 use crate::compile::Scope;
 use crate::definitions::Definitions;
 use crate::limits::Limits;
 use crate::load::Libraries;
 use crate::number::Operation;
-use crate::origin::Sources;
+use crate::origin::{Origin, Sources};
 use crate::output::Output;
 use crate::symbol::Symbol;
 use crate::unwind::{Outcome, Pending};
@@ -25,11 +26,16 @@ pub struct Engine {
     pub(crate) variables: Variables,
     pub(crate) definitions: Definitions,
     pub(crate) libraries: Libraries,
+    pub(crate) algebra: Option<Algebra>,
     pub(crate) operators: Rc<Operators>,
     pub(crate) limits: Limits,
     pub(crate) pending: Option<Pending>,
     pub(crate) output: Output,
     pub(crate) sources: Sources,
+    /// The place of the statement of a user's file that is being run.
+    pub(crate) statement: Origin,
+    /// Whether code is compiled to report to an observer.
+    pub(crate) is_observed: bool,
     /// Whether the file being loaded asked for strict code.
     pub(crate) strict: bool,
     /// What the file being loaded asked to have done to each statement before it runs.
@@ -79,6 +85,9 @@ impl Engine {
             pending: None,
             output: Output::new(output),
             sources: Sources::default(),
+            algebra: None,
+            statement: Origin::NOWHERE,
+            is_observed: false,
             strict: false,
             resolver: None,
             numeric_mode: false,

@@ -15,6 +15,7 @@
 //! assert_eq!(answer, Some(144));
 //! ```
 
+mod algebra;
 mod builtins;
 mod call;
 mod compile;
@@ -33,6 +34,7 @@ mod unwind;
 mod value;
 mod variables;
 
+pub use algebra::LibraryFolder;
 pub use builtins::Host;
 pub use call::Callee;
 pub use compile::{Code, Form, Scope, Variable};

@@ -20,6 +20,8 @@ pub(crate) struct Libraries {
     functions: FxHashMap<&'static str, Vec<Rc<Library>>>,
     globals: FxHashMap<&'static str, Rc<Library>>,
     offered: FxHashMap<Symbol, Supplier>,
+    /// The files that `.def` files have promised functions in.
+    files: FxHashMap<Symbol, Rc<str>>,
 }
 
 /// Defines the function or global of a name.
@@ -33,6 +35,10 @@ struct Library {
 }
 
 impl Libraries {
+    pub(crate) fn file_of(&self, name: Symbol) -> Option<Rc<str>> {
+        self.files.get(&name).cloned()
+    }
+
     pub(crate) fn has_global(&self, name: Symbol) -> bool {
         self.globals.contains_key(name.as_str())
     }
@@ -48,6 +54,17 @@ impl Engine {
     pub fn load(&mut self, source: Rc<Source>) -> Outcome {
         let start = self.add_source(source.clone());
         self.in_file(false, |engine| engine.run_statements(source, start))
+    }
+
+    /// Runs a text whose errors are blamed on the code that called into it.
+    pub(crate) fn load_unplaced(&mut self, source: Rc<Source>) -> Outcome {
+        self.in_file(false, |engine| engine.run_statements(source, Origin::NOWHERE))
+    }
+
+    /// Makes the first use of a function load a file.
+    pub(crate) fn defer_to_file(&mut self, name: Symbol, file: Rc<str>) {
+        self.libraries.files.insert(name, file);
+        self.definitions.change(name);
     }
 
     /// Runs a file as strict code.
@@ -91,8 +108,8 @@ impl Engine {
         })
     }
 
-    /// Offers a part of the prelude, which may leave expressions symbolic.
-    pub(crate) fn add_prelude(&mut self, name: &'static str, text: &'static str) {
+    /// Offers a library that may leave expressions symbolic, as the parts of the prelude do.
+    pub fn add_symbolic_library(&mut self, name: &'static str, text: &'static str) {
         self.index_library(Library {
             name,
             text,
@@ -123,6 +140,9 @@ impl Engine {
 
     pub(crate) fn load_function(&mut self, name: Symbol) -> Outcome<()> {
         self.accept_offer(name)?;
+        if let Some(file) = self.libraries.file_of(name) {
+            self.in_frame(|engine| engine.use_file(&file))?;
+        }
         let libraries = self
             .libraries
             .functions
@@ -167,6 +187,9 @@ impl Engine {
         let mut value = Value::TRUE;
         while let Some(statement) = statements.next_statement(&self.operators) {
             let statement = statement.map_err(|error| self.syntax_error(error, &source, start))?;
+            if start != Origin::NOWHERE {
+                self.statement = start.advanced(statement.span.start);
+            }
             value = self.run_statement(&Value::from_syntax(&statement, start))?;
         }
         Ok(value)

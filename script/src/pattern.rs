@@ -3,9 +3,12 @@
 //! Beyond Yacas, a pattern also matches a chain of pairs, and `__name` matches all the remaining
 //! items as a script list. Translation rules rely on both to take Lisp forms apart.
 
+use std::rc::Rc;
+
 use crate::engine::Engine;
 use crate::symbol::{self, Symbol};
-use crate::value::{Compound, Value};
+use crate::unwind::Outcome;
+use crate::value::{Compound, Object, Value};
 
 pub(crate) struct Pattern {
     arguments: Vec<Matcher>,
@@ -27,6 +30,12 @@ enum Matcher {
     },
 }
 
+impl Object for Rc<Pattern> {
+    fn type_name(&self) -> &'static str {
+        "Pattern"
+    }
+}
+
 impl Pattern {
     pub(crate) fn new(arguments: impl Iterator<Item = Value>, condition: Option<Value>) -> Pattern {
         let mut pattern = Pattern {
@@ -41,6 +50,30 @@ impl Pattern {
             .predicates
             .extend(condition.filter(|condition| !condition.is_true()));
         pattern
+    }
+
+    pub(crate) fn arity(&self) -> usize {
+        self.arguments.len()
+    }
+
+    /// Says whether the values match. If so, the variables become locals of the running block.
+    pub(crate) fn declare_if_matching(&self, engine: &mut Engine, values: &[Value]) -> Outcome<bool> {
+        let bound = engine.in_open_frame(|engine| {
+            if values.len() != self.arity() || !self.bind(engine, values, 0) {
+                return Ok(None);
+            }
+            for predicate in &self.predicates {
+                if !engine.eval(predicate)?.is_true() {
+                    return Ok(None);
+                }
+            }
+            let slots = 0..self.variables.len();
+            Ok(Some(slots.map(|slot| engine.slot(slot).clone()).collect::<Vec<_>>()))
+        })?;
+        for (name, value) in self.variables.iter().zip(bound.iter().flatten()) {
+            engine.push_local(*name, value.clone());
+        }
+        Ok(bound.is_some())
     }
 
     pub(crate) fn variables(&self) -> &[Symbol] {

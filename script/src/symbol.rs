@@ -88,6 +88,7 @@ known_symbols! {
     PROG = "Prog",
     LOCAL = "Local",
     MACRO_LOCAL = "MacroLocal",
+    PATTERN_MATCHES = "Pattern'Matches",
     NTH = "Nth",
     EVAL = "Eval",
     HOLD = "Hold",

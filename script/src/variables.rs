@@ -5,10 +5,10 @@
 
 use std::mem;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::engine::{Engine, Trouble};
-use crate::symbol::Symbol;
+use crate::symbol::{self, Symbol};
 use crate::unwind::Outcome;
 use crate::value::Value;
 
@@ -17,6 +17,8 @@ pub(crate) struct Variables {
     globals: Vec<Value>,
     /// Expressions that give globals their values when these are first read.
     lazy: FxHashMap<Symbol, Value>,
+    /// Globals that `Protect` has forbidden to get a value.
+    pub(crate) protected: FxHashSet<Symbol>,
     locals: Vec<Local>,
     /// Where slot 0 of the running code is.
     base: usize,
@@ -114,6 +116,10 @@ impl Engine {
             .cloned())
     }
 
+    pub(crate) fn is_protected(&self, name: Symbol) -> bool {
+        matches!(name, symbol::TRUE | symbol::FALSE) || self.variables.protected.contains(&name)
+    }
+
     /// Stores a global's value, or `Unbound`, and returns what it held.
     #[inline]
     pub fn swap_global(&mut self, name: Symbol, value: Value) -> Outcome {
@@ -125,6 +131,11 @@ impl Engine {
         {
             // A library that was loaded later would overwrite the value.
             self.load_global(name)?;
+            // A lazy value is replaced, or cleared, like any other.
+            self.variables.lazy.remove(&name);
+        }
+        if !self.variables.protected.is_empty() && self.is_protected(name) {
+            return Err(self.fail(format!("`{name}` is protected")));
         }
         Ok(self.replace_global(name, value))
     }
@@ -166,6 +177,11 @@ impl Engine {
             None => self.swap_global(name, value)?.discard(),
         }
         Ok(())
+    }
+
+    pub(crate) fn visible_locals(&self) -> impl Iterator<Item = Symbol> {
+        let visible = &self.variables.locals[self.variables.fence..];
+        visible.iter().rev().map(|local| local.name)
     }
 
     fn find_local(&mut self, name: Symbol) -> Option<&mut Local> {

@@ -1,25 +1,19 @@
-//! Arithmetic on decimal numbers, and the numeric mode in which `/` gives them.
-//!
-//! Results keep as many places as the precision says. Quotients and roots are cut off there, and
-//! other results are rounded. A result below 10,000 has an exponent only if an operand had one.
+//! Arithmetic on decimal numbers, their precision, and the numeric mode in which `/` gives them.
 
-use dashu_base::{Abs, Signed, SquareRoot, UnsignedAbs};
 use dashu_int::IBig;
 
-use super::numbers::require_numbers;
 use super::{count, with_state};
 use crate::compile::{Code, Scope};
 use crate::engine::Engine;
-use crate::number::Scaled;
+use crate::number::float::{Float, bits_to_digits, digits_to_bits};
+use crate::number::{self, LARGEST_EXPONENT};
 use crate::unwind::Outcome;
 use crate::value::{Compound, Value};
 
 const HIGHEST_PRECISION: usize = 1_000_000;
-const GUARD_DIGITS: i64 = 20;
-/// A number with more digits before its point is written with an exponent.
-const MOST_PLAIN_DIGITS: i64 = 4;
 
-struct Precision(i64);
+/// In decimal digits.
+struct Precision(usize);
 
 impl Default for Precision {
     fn default() -> Precision {
@@ -27,36 +21,69 @@ impl Default for Precision {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Notation {
-    Plain,
-    /// An exponent for a number below 0.1.
-    SmallWithExponent,
-    Exponent,
+pub(super) fn install(engine: &mut Engine) {
+    install_operators(engine);
+    install_precision(engine);
+    engine.define_native("MathDivide", 2, 2, |engine, arguments| {
+        let (dividend, divisor) = (float(engine, &arguments[0])?, float(engine, &arguments[1])?);
+        let precision = precision(engine);
+        let quotient = match arguments.iter().any(is_decimal) {
+            true => dividend.over(divisor, precision),
+            false => (dividend.with_fraction()).over(divisor.with_fraction(), precision),
+        };
+        let quotient = quotient.ok_or_else(|| engine.fail("division by zero"))?;
+        finished(engine, quotient)
+    });
+    engine.define_library_native("MathSqrt", 1, 1, square_root);
+    engine.define_native("FastLog", 1, 1, |engine, arguments| {
+        fast(engine, arguments, |x| x[0].ln())
+    });
+    engine.define_native("FastArcSin", 1, 1, |engine, arguments| {
+        fast(engine, arguments, |x| x[0].asin())
+    });
+    engine.define_native("FastPower", 2, 2, |engine, arguments| {
+        fast(engine, arguments, |x| x[0].powf(x[1]))
+    });
+    engine.define_native("MathDebugInfo", 1, 1, |engine, arguments| {
+        let number = float(engine, &arguments[0])?;
+        let (exact, bits) = (number.to_rational(), number.bits());
+        let written = engine.write(&format!("Number: {exact}, with {bits} exact bits\n"));
+        written.map(|()| Value::TRUE)
+    });
 }
 
-pub(super) fn install(engine: &mut Engine) {
-    engine.define_library_native("+", 2, 2, |engine, arguments| sum(engine, arguments, 1));
-    engine.define_library_native("-", 1, 2, |engine, arguments| match arguments {
-        [only] => sum(engine, &[Value::Int(0), only.clone()], -1),
-        _ => sum(engine, arguments, -1),
+fn install_operators(engine: &mut Engine) {
+    macro_rules! operator {
+        ($name:literal, $least:literal, $run:expr) => {
+            engine.define_library_native($name, $least, 2, |engine, arguments| {
+                let precision = precision(engine);
+                match arguments.iter().all(|x| x.to_float(precision).is_some()) {
+                    true => $run(engine, arguments),
+                    false => Ok(Value::Unbound),
+                }
+            });
+        };
+    }
+    operator!("+", 2, sum);
+    operator!("*", 2, product);
+    operator!("-", 1, |engine, arguments: &[Value]| match arguments {
+        [only] => difference(engine, &[Value::Int(0), only.clone()]),
+        _ => difference(engine, arguments),
     });
-    engine.define_library_native("*", 2, 2, product);
-    engine.define_library_native("/", 2, 2, |engine, arguments| {
-        if engine.numeric_mode {
-            quotient(engine, arguments)
-        } else {
-            Ok(Value::Unbound)
+    operator!("/", 2, |engine: &mut Engine, arguments: &[Value]| {
+        match engine.numeric_mode && !arguments[1].equals(&Value::Int(0)) {
+            true => engine.call("MathDivide", arguments),
+            false => Ok(Value::Unbound),
         }
     });
-    engine.define_native("MathDivide", 2, 2, |engine, arguments| {
-        require_numbers(engine, arguments)?;
-        match quotient(engine, arguments)? {
-            Value::Unbound => Err(engine.fail("division by zero")),
-            quotient => Ok(quotient),
-        }
+    engine.define_library_native("InNumericMode", 0, 0, |engine, _| {
+        Ok(engine.numeric_mode.into())
     });
-    engine.define_native("MathSqrt", 1, 1, square_root);
+    engine.define_form("Numeric'On", in_mode::<true>);
+    engine.define_form("Numeric'Off", in_mode::<false>);
+}
+
+fn install_precision(engine: &mut Engine) {
     engine.define_native("Builtin'Precision'Get", 0, 0, |engine, _| {
         Ok(precision(engine).into())
     });
@@ -64,11 +91,6 @@ pub(super) fn install(engine: &mut Engine) {
         *engine.extension() = new_precision(engine, &arguments[0])?;
         Ok(Value::TRUE)
     });
-    engine.define_library_native("InNumericMode", 0, 0, |engine, _| {
-        Ok(engine.numeric_mode.into())
-    });
-    engine.define_form("Numeric'On", in_mode::<true>);
-    engine.define_form("Numeric'Off", in_mode::<false>);
     engine.define_form("Numeric'WithPrecision", |engine, scope, call| {
         let [digits, body] = scope.exact_operands(engine, call)?;
         Ok(Code::new(move |engine| {
@@ -76,6 +98,42 @@ pub(super) fn install(engine: &mut Engine) {
             let precision = new_precision(engine, &digits)?;
             with_state(engine, precision, |engine| body.run(engine))
         }))
+    });
+    engine.define_native("MathBitCount", 1, 1, |engine, arguments| {
+        Ok(float(engine, &arguments[0])?.bit_count().into())
+    });
+    engine.define_native("MathGetExactBits", 1, 1, |engine, arguments| {
+        let number = float(engine, &arguments[0])?;
+        Ok(match is_decimal(&arguments[0]) {
+            true => number.bits().into(),
+            false => number.bit_count().into(),
+        })
+    });
+    engine.define_native("MathSetExactBits", 2, 2, |engine, arguments| {
+        let (number, bits) = (float(engine, &arguments[0])?, float(engine, &arguments[1])?);
+        if !is_decimal(&arguments[0]) {
+            return Ok(arguments[0].clone());
+        }
+        let bits = usize::try_from(bits.floor().max(IBig::ZERO)).ok();
+        let bits = bits.filter(|bits| *bits <= digits_to_bits(HIGHEST_PRECISION, 10));
+        let bits = bits.ok_or_else(|| engine.expected("fewer bits", &arguments[1]))?;
+        let number = number.with_bits(bits);
+        Ok(number.to_whole().map_or_else(|| number.into(), Value::from))
+    });
+    engine.define_native("MathIsSmall", 1, 1, |engine, arguments| {
+        let number = float(engine, &arguments[0])?;
+        Ok(Value::from(match is_decimal(&arguments[0]) {
+            true => number.is_small(),
+            false => number.bit_count() <= 32,
+        }))
+    });
+    engine.define_native("BitsToDigits", 2, 2, |engine, arguments| {
+        let (bits, base) = (count(engine, &arguments[0])?, base(engine, &arguments[1])?);
+        Ok(bits_to_digits(bits, base).into())
+    });
+    engine.define_native("DigitsToBits", 2, 2, |engine, arguments| {
+        let (digits, base) = (count(engine, &arguments[0])?, base(engine, &arguments[1])?);
+        Ok(digits_to_bits(digits, base).into())
     });
 }
 
@@ -93,13 +151,13 @@ fn in_mode<const NUMERIC: bool>(
     }))
 }
 
-fn precision(engine: &mut Engine) -> i64 {
+pub(super) fn precision(engine: &mut Engine) -> usize {
     engine.extension::<Precision>().0
 }
 
 fn new_precision(engine: &mut Engine, digits: &Value) -> Outcome<Precision> {
     match count(engine, digits)? {
-        digits @ 1..=HIGHEST_PRECISION => Ok(Precision(digits as i64)),
+        digits @ 1..=HIGHEST_PRECISION => Ok(Precision(digits)),
         _ => Err(engine.expected(
             &format!("a precision from 1 to {HIGHEST_PRECISION}"),
             digits,
@@ -107,158 +165,92 @@ fn new_precision(engine: &mut Engine, digits: &Value) -> Outcome<Precision> {
     }
 }
 
-fn operands(arguments: &[Value]) -> Option<(Scaled, Scaled)> {
-    Scaled::of(&arguments[0]).zip(Scaled::of(&arguments[1]))
-}
-
-fn has_exponent(value: &Value) -> bool {
-    matches!(value, Value::Decimal(decimal) if decimal.text().contains(['e', 'E']))
-}
-
-fn sum(engine: &mut Engine, arguments: &[Value], sign: i8) -> Outcome {
-    let Some((left, right)) = operands(arguments) else {
-        return Ok(Value::Unbound);
-    };
-    let exponent = left.exponent.min(right.exponent);
-    let digits = left.digits_at(exponent) + right.digits_at(exponent) * sign;
-    let is_negation = left.digits.is_zero();
-    let scientific = has_exponent(&arguments[1]) && (is_negation || has_exponent(&arguments[0]));
-    let notation = if scientific {
-        Notation::Exponent
-    } else {
-        Notation::Plain
-    };
-    Ok(rounded(engine, &Scaled { digits, exponent }, notation))
-}
-
-fn product(engine: &mut Engine, arguments: &[Value]) -> Outcome {
-    let Some((left, right)) = operands(arguments) else {
-        return Ok(Value::Unbound);
-    };
-    if let Some(one) = arguments
-        .iter()
-        .position(|factor| factor.as_int() == Some(1))
-    {
-        return Ok(arguments[1 - one].clone());
+pub(super) fn base(engine: &mut Engine, value: &Value) -> Outcome<u8> {
+    match value {
+        Value::Int(base @ 2..=36) => Ok(*base as u8),
+        _ => Err(engine.expected("a base from 2 to 36", value)),
     }
-    let exact = left.times(&right);
-    let scientific = arguments.iter().any(has_exponent);
-    Ok(rounded(
-        engine,
-        &exact,
-        if scientific {
-            Notation::Exponent
-        } else {
-            Notation::Plain
-        },
-    ))
 }
 
+pub(super) fn is_decimal(value: &Value) -> bool {
+    matches!(value, Value::Decimal(_))
+}
+
+pub(super) fn float(engine: &mut Engine, value: &Value) -> Outcome<Float> {
+    let float = value.to_float(precision(engine));
+    float.ok_or_else(|| engine.expected("a number", value))
+}
+
+fn finished(engine: &mut Engine, result: Float) -> Outcome {
+    if result.exponent().unsigned_abs() > 2 * LARGEST_EXPONENT {
+        return Err(engine.fail("the exponent of a result is out of range"));
+    }
+    Ok(result.into())
+}
+
+fn combined(
+    engine: &mut Engine,
+    operands: &[Value],
+    combine: fn(Float, Float, usize) -> Float,
+) -> Outcome {
+    let (left, right) = (float(engine, &operands[0])?, float(engine, &operands[1])?);
+    let result = combine(left, right, precision(engine));
+    finished(engine, result)
+}
+
+pub(super) fn sum(engine: &mut Engine, operands: &[Value]) -> Outcome {
+    combined(engine, operands, Float::plus)
+}
+
+pub(super) fn difference(engine: &mut Engine, operands: &[Value]) -> Outcome {
+    combined(engine, operands, |left, right, precision| {
+        left.plus(right.negated(), precision)
+    })
+}
+
+pub(super) fn product(engine: &mut Engine, operands: &[Value]) -> Outcome {
+    combined(engine, operands, Float::times)
+}
+
+/// A decimal to a positive whole power.
 pub(super) fn power(engine: &mut Engine, base: &Value, exponent: &IBig) -> Outcome {
-    let (Some(scaled), Ok(times @ 1..)) = (Scaled::of(base), i32::try_from(exponent)) else {
+    let Ok(mut times @ 1..) = i64::try_from(exponent) else {
         return Ok(Value::Unbound);
     };
-    // Each step keeps only the digits that can reach the result.
-    let kept = precision(engine) + GUARD_DIGITS;
-    let one = Scaled {
-        digits: IBig::ONE,
-        exponent: 0,
-    };
-    let exact = (0..=times.ilog2()).rev().fold(one, |power, bit| {
-        let square = power.times(&power);
-        let power = if times >> bit & 1 == 1 {
-            square.times(&scaled)
-        } else {
-            square
-        };
-        let exponent = power.exponent.max(power.magnitude() - kept);
-        Scaled {
-            digits: power.digits_at(exponent),
-            exponent,
+    let (mut result, mut square) = (Value::Int(1), base.clone());
+    loop {
+        if times % 2 == 1 {
+            result = product(engine, &[result, square.clone()])?;
         }
-    });
-    Ok(rounded(
-        engine,
-        &exact,
-        if has_exponent(base) {
-            Notation::Exponent
-        } else {
-            Notation::Plain
-        },
-    ))
-}
-
-fn quotient(engine: &mut Engine, arguments: &[Value]) -> Outcome {
-    let Some((left, right)) = operands(arguments).filter(|(_, right)| !right.digits.is_zero())
-    else {
-        return Ok(Value::Unbound);
-    };
-    let exponent = (left.magnitude() - right.magnitude()).min(0) - precision(engine) - 1;
-    let digits = left.digits_at(exponent + right.exponent) / right.digits;
-    Ok(written(
-        engine,
-        &Scaled { digits, exponent },
-        Notation::SmallWithExponent,
-        0,
-    ))
+        times /= 2;
+        if times == 0 {
+            return Ok(result);
+        }
+        square = product(engine, &[square.clone(), square])?;
+    }
 }
 
 fn square_root(engine: &mut Engine, arguments: &[Value]) -> Outcome {
-    let radicand = Scaled::of(&arguments[0]).filter(|radicand| !radicand.digits.is_negative());
-    let radicand = radicand.ok_or_else(|| engine.expected("a number from 0 up", &arguments[0]))?;
-    if let Some(whole) = arguments[0].to_integer().map(UnsignedAbs::unsigned_abs)
-        && whole.sqrt().sqr() == whole
-    {
-        return Ok(IBig::from(whole.sqrt()).into());
+    let radicand = float(engine, &arguments[0])?;
+    if radicand.sign().is_lt() {
+        return Err(engine.expected("a number from 0 up", &arguments[0]));
     }
-    let exponent = radicand.magnitude().min(0) - precision(engine) - 1;
-    let digits = radicand
-        .digits_at(2 * exponent)
-        .unsigned_abs()
-        .sqrt()
-        .into();
-    Ok(written(
-        engine,
-        &Scaled { digits, exponent },
-        Notation::SmallWithExponent,
-        0,
-    ))
-}
-
-fn rounded(engine: &mut Engine, exact: &Scaled, notation: Notation) -> Value {
-    written(engine, exact, notation, 5)
-}
-
-/// Writes a number to the precision. `bias` is added to the first digit that is dropped.
-fn written(engine: &mut Engine, exact: &Scaled, notation: Notation, bias: u8) -> Value {
-    let (magnitude, precision) = (exact.magnitude(), precision(engine));
-    let is_plain = match notation {
-        Notation::Plain => (1 - precision..=MOST_PLAIN_DIGITS).contains(&magnitude),
-        Notation::SmallWithExponent => (0..=MOST_PLAIN_DIGITS).contains(&magnitude),
-        Notation::Exponent => magnitude == 0,
-    };
-    let last_place = if is_plain {
-        -precision
-    } else {
-        magnitude - precision
-    };
-    let kept = (exact.digits_at(last_place - 1).abs() + bias) / 10u8;
-    if kept.is_zero() {
-        return Value::Int(0);
-    }
-    let (sign, digits) = (
-        if exact.digits.is_negative() { "-" } else { "" },
-        kept.to_string(),
-    );
-    Value::number(&if is_plain {
-        let padded = "0".repeat((precision as usize + 1).saturating_sub(digits.len())) + &digits;
-        let (whole, fraction) = padded.split_at(padded.len() - precision as usize);
-        format!("{sign}{whole}.{}", fraction.trim_end_matches('0'))
-    } else {
-        format!(
-            "{sign}0.{}e{}",
-            digits.trim_end_matches('0'),
-            last_place + digits.len() as i64
-        )
+    let root = radicand.square_root(precision(engine));
+    let exact = root.to_rational();
+    Ok(match exact.is_int() && !is_decimal(&arguments[0]) {
+        true => exact.floor().into(),
+        false => root.into(),
     })
+}
+
+/// Computes in the machine's double precision.
+fn fast(engine: &mut Engine, arguments: &[Value], compute: fn(&[f64]) -> f64) -> Outcome {
+    let mut doubles = Vec::new();
+    for argument in arguments {
+        doubles.extend(number::to_double(&float(engine, argument)?.into()));
+    }
+    let result = Float::from_double(compute(&doubles), precision(engine));
+    result
+        .map(Value::from)
+        .ok_or_else(|| engine.fail("the result is not a finite number"))
 }

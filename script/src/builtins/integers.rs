@@ -6,8 +6,11 @@
 use dashu_base::{BitTest, Gcd, RemEuclid, Signed, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
+use super::decimals::{base, float, precision};
 use super::{count, integer, text};
 use crate::engine::Engine;
+use crate::number::LARGEST_EXPONENT;
+use crate::number::float::{Float, digits_to_bits};
 use crate::unwind::Outcome;
 use crate::value::Value;
 
@@ -49,12 +52,6 @@ pub(super) fn install(engine: &mut Engine) {
     engine.define_native("MathMod", 2, 2, |engine, arguments| {
         primitive(engine, arguments, remainder)
     });
-    engine.define_native("MathBitCount", 1, 1, |engine, arguments| {
-        Ok(integer(engine, &arguments[0])?
-            .unsigned_abs()
-            .bit_len()
-            .into())
-    });
     engine.define_native("MathFac", 1, 1, factorial);
     engine.define_library_native("IntNthRoot", 2, 2, |engine, arguments| {
         library(engine, arguments, |_, radicand, degree| {
@@ -71,17 +68,27 @@ pub(super) fn install(engine: &mut Engine) {
         })
     });
     engine.define_native("ToBase", 2, 2, |engine, arguments| {
-        let (base, number) = (
-            base(engine, &arguments[0])?,
-            integer(engine, &arguments[1])?,
-        );
-        Ok(Value::text(number.in_radix(base).to_string()))
+        let base = base(engine, &arguments[0])?;
+        Ok(Value::text(match arguments[1].to_integer() {
+            Some(integer) => integer.in_radix(base).to_string(),
+            None => float(engine, &arguments[1])?.text_in(base, binary_precision(engine)),
+        }))
     });
     engine.define_native("FromBase", 2, 2, |engine, arguments| {
         let (base, digits) = (base(engine, &arguments[0])?, text(engine, &arguments[1])?);
-        let number = IBig::from_str_radix(&digits, base.into()).map(Value::from);
-        number.map_err(|_| engine.expected(&format!("an integer in base {base}"), &arguments[1]))
+        let number = match IBig::from_str_radix(&digits, base.into()) {
+            Ok(integer) => Some(integer.into()),
+            Err(_) => Float::parse(&digits, base, binary_precision(engine))
+                .filter(|float| float.exponent().unsigned_abs() <= LARGEST_EXPONENT)
+                .map(Value::from),
+        };
+        number.ok_or_else(|| engine.expected(&format!("a number in base {base}"), &arguments[1]))
     });
+}
+
+/// As many places as the smallest base needs.
+fn binary_precision(engine: &mut Engine) -> usize {
+    digits_to_bits(precision(engine), 10)
 }
 
 #[inline]
@@ -158,11 +165,4 @@ fn product(engine: &mut Engine, first: usize, last: usize) -> Outcome<IBig> {
     }
     let middle = first.midpoint(last);
     Ok(product(engine, first, middle)? * product(engine, middle + 1, last)?)
-}
-
-fn base(engine: &mut Engine, value: &Value) -> Outcome<u8> {
-    match value {
-        Value::Int(base @ 2..=36) => Ok(*base as u8),
-        _ => Err(engine.expected("a base from 2 to 36", value)),
-    }
 }

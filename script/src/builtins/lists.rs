@@ -35,6 +35,7 @@ fn install_core(engine: &mut Engine) {
         let lists: Vec<&Compound> = lists.collect::<Outcome<_>>()?;
         Ok(Value::list(lists.into_iter().flat_map(Compound::arguments)))
     });
+    engine.define_native("Builtin'Assoc", 2, 2, associated);
     engine.define_native("FlatCopy", 1, 1, |engine, arguments| {
         flat_copy(engine, &arguments[0])
     });
@@ -128,14 +129,7 @@ fn install_library(engine: &mut Engine) {
         let found = items.position(|item| item.equals(&arguments[1]));
         Ok(found.map_or(Value::Int(-1), |index| (index + 1).into()))
     });
-    engine.define_library_native("Assoc", 2, 2, |engine, arguments| {
-        let has_key = |entry: &Value| {
-            let first = entry.as_compound().and_then(Compound::next);
-            first.is_some_and(|first| first.head().equals(&arguments[0]))
-        };
-        let entry = compound(engine, &arguments[1])?.arguments().find(has_key);
-        Ok(entry.unwrap_or(symbol::EMPTY.into()))
-    });
+    engine.define_library_native("Assoc", 2, 2, associated);
     engine.define_library_native(":", 2, 2, |_, arguments| {
         Ok(
             match (&arguments[0], &arguments[1], arguments[1].as_list()) {
@@ -199,6 +193,15 @@ fn range(engine: &mut Engine, arguments: &[Value]) -> Outcome {
     engine.reserve(distance.saturating_mul(BYTES_PER_ITEM))?;
     let items = std::iter::successors(Some(first), |item| Some(item + step));
     Ok(Value::list(items.take(distance + 1).map(Value::from)))
+}
+
+fn associated(engine: &mut Engine, arguments: &[Value]) -> Outcome {
+    let has_key = |entry: &Value| {
+        let first = entry.as_compound().and_then(Compound::next);
+        first.is_some_and(|first| first.head().equals(&arguments[0]))
+    };
+    let entry = compound(engine, &arguments[1])?.arguments().find(has_key);
+    Ok(entry.unwrap_or(symbol::EMPTY.into()))
 }
 
 fn flat_copy(engine: &mut Engine, value: &Value) -> Outcome {

@@ -13,7 +13,7 @@ use crate::value::Value;
 
 pub(super) fn install(engine: &mut Engine) {
     macro_rules! primitive {
-        ($name:literal, $operation:ident, $on_small:ident) => {
+        ($name:literal, $on_small:ident, $on_integers:path, $on_decimals:path) => {
             engine.define_native($name, 2, 2, |engine, arguments| {
                 if let [Value::Int(left), Value::Int(right)] = arguments
                     && let Some(result) = left.$on_small(*right)
@@ -21,13 +21,16 @@ pub(super) fn install(engine: &mut Engine) {
                     return Ok(Value::Int(result));
                 }
                 require_numbers(engine, arguments)?;
-                engine.operate(Operation::$operation, &mut arguments.to_vec())
+                match $on_integers(&arguments[0], &arguments[1]) {
+                    Some(result) => Ok(result),
+                    None => $on_decimals(engine, arguments),
+                }
             });
         };
     }
-    primitive!("MathAdd", Add, checked_add);
-    primitive!("MathSubtract", Subtract, checked_sub);
-    primitive!("MathMultiply", Multiply, checked_mul);
+    primitive!("MathAdd", checked_add, number::add, decimals::sum);
+    primitive!("MathSubtract", checked_sub, number::subtract, decimals::difference);
+    primitive!("MathMultiply", checked_mul, number::multiply, decimals::product);
     macro_rules! unary {
         ($primitive:literal, $library:literal, $run:expr) => {
             engine.define_native($primitive, 1, 1, |engine, arguments| {
@@ -39,44 +42,58 @@ pub(super) fn install(engine: &mut Engine) {
             });
         };
     }
-    unary!("MathFloor", "Floor", |_, value| Ok(rounded(
-        value,
-        RBig::floor
-    )));
-    unary!("MathCeil", "Ceil", |_, value| Ok(rounded(
-        value,
-        RBig::ceil
-    )));
-    unary!("MathSign", "Sign", |_, value| Ok(rounded(value, |exact| {
-        exact.numerator().signum()
-    })));
+    unary!("MathFloor", "Floor", floor);
+    unary!("MathCeil", "Ceil", ceiling);
+    unary!("MathSign", "Sign", |_, value: &Value| {
+        let order = value.compare_numbers(&Value::Int(0));
+        Ok(order.map_or(Value::Unbound, |order| Value::Int(order as i64)))
+    });
     unary!("MathAbs", "Abs", absolute);
     engine.define_native("MathNegate", 1, 1, |engine, arguments| {
         require_numbers(engine, arguments)?;
-        engine.operate(Operation::Negate, &mut arguments.to_vec())
+        negated(engine, &arguments[0])
     });
     engine.define_library_native("^", 2, 2, power);
     engine.define_library_native("Rationalize", 1, 1, |engine, arguments| {
         engine.substitute(&arguments[0], &|_, part| {
-            let exact = number::to_rational(part).filter(|_| matches!(part, Value::Decimal(_)));
+            let Value::Decimal(decimal) = part else {
+                return Ok(None);
+            };
+            let exact = number::to_rational(&Value::number(decimal.text()));
             let parts = exact.map(RBig::into_parts);
             Ok(parts.and_then(|(above, below)| number::ratio(above, below.into())))
         })
     });
 }
 
-pub(super) fn require_numbers(engine: &mut Engine, values: &[Value]) -> Outcome<()> {
+fn require_numbers(engine: &mut Engine, values: &[Value]) -> Outcome<()> {
     let other = values.iter().find(|value| !is_number(value));
     other.map_or(Ok(()), |other| Err(engine.expected("a number", other)))
 }
 
-fn rounded(value: &Value, round: fn(&RBig) -> IBig) -> Value {
-    number::to_rational(value).map_or(Value::Unbound, |exact| round(&exact).into())
+fn floor(engine: &mut Engine, value: &Value) -> Outcome {
+    if decimals::is_decimal(value) {
+        return Ok(decimals::float(engine, value)?.floor().into());
+    }
+    Ok(number::to_rational(value).map_or(Value::Unbound, |exact| exact.floor().into()))
+}
+
+fn ceiling(engine: &mut Engine, value: &Value) -> Outcome {
+    let opposite = negated(engine, value)?;
+    let floor = floor(engine, &opposite)?;
+    negated(engine, &floor)
+}
+
+fn negated(engine: &mut Engine, value: &Value) -> Outcome {
+    if decimals::is_decimal(value) {
+        return Ok(decimals::float(engine, value)?.negated().into());
+    }
+    Ok(number::negate(value).unwrap_or_default())
 }
 
 fn absolute(engine: &mut Engine, value: &Value) -> Outcome {
-    match number::compare(value, &Value::Int(0)) {
-        Some(order) if order.is_lt() => engine.operate(Operation::Negate, &mut [value.clone()]),
+    match value.compare_numbers(&Value::Int(0)) {
+        Some(order) if order.is_lt() => negated(engine, value),
         Some(_) => Ok(value.clone()),
         None => Ok(Value::Unbound),
     }

@@ -74,7 +74,7 @@ fn is_atom(value: &Value) -> bool {
 fn sign(value: &Value) -> Option<Ordering> {
     match value {
         Value::Int(small) => Some(small.cmp(&0)),
-        _ => number::compare(value, &Value::Int(0)).filter(|_| is_number(value)),
+        _ => value.compare_numbers(&Value::Int(0)).filter(|_| is_number(value)),
     }
 }
 
@@ -98,5 +98,6 @@ fn order(engine: &mut Engine, left: &Value, right: &Value) -> Outcome<Ordering> 
         return Err(engine.expected("a number, a name or a string", other));
     }
     let key = |value| (!is_number(value), engine.show(value));
-    Ok(number::compare(left, right).unwrap_or_else(|| key(left).cmp(&key(right))))
+    let numeric = left.compare_numbers(right);
+    Ok(numeric.unwrap_or_else(|| key(left).cmp(&key(right))))
 }

@@ -11,6 +11,16 @@ use crate::value::Value;
 const SMALL_PRIMES: [u8; 13] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41];
 
 pub(super) fn install(engine: &mut Engine) {
+    // As in Yacas, it knows the primes of a table, and for 0 gives the last of them.
+    engine.define_native("FastIsPrime", 1, 1, |engine, arguments| {
+        const LAST: i64 = 65537;
+        let has_no_divisor = |n: i64| (2..=n.isqrt()).all(|divisor| n % divisor != 0);
+        Ok(Value::Int(match i64::try_from(super::integer(engine, &arguments[0])?) {
+            Ok(0) => LAST,
+            Ok(number @ 2..=LAST) => has_no_divisor(number).into(),
+            _ => 0,
+        }))
+    });
     engine.define_library_native("IsPrime", 1, 1, |_, arguments| {
         Ok(natural(&arguments[0])
             .is_some_and(|number| is_prime(&number))

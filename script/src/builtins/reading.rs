@@ -17,7 +17,59 @@ const END_OF_FILE: &str = "EndOfFile";
 
 /// What `FromString` or `FromFile` has opened.
 #[derive(Default)]
-struct CurrentInput(Option<(Statements, Rc<Source>)>);
+struct CurrentInput(Option<Input>);
+
+struct Input {
+    source: Rc<Source>,
+    /// None once another tokenizer has read on, until the default one takes over again.
+    statements: Option<Statements>,
+    consumed: usize,
+}
+
+impl Input {
+    fn statements(&mut self) -> &mut Statements {
+        self.statements.get_or_insert_with(|| {
+            let rest = &self.source.text()[std::mem::take(&mut self.consumed)..];
+            self.source = Source::new(self.source.name(), rest).into();
+            Statements::new(self.source.clone())
+        })
+    }
+
+    /// The next token, whose length is measured in a text that starts with it.
+    fn take(&mut self, length: fn(&str) -> Option<usize>) -> Option<Value> {
+        let text = self.source.text();
+        let rest = Some(text[self.consumed..].trim_start()).filter(|rest| !rest.is_empty())?;
+        let token = &rest[..length(rest).unwrap_or(rest.len())];
+        self.consumed = text.len() - rest.len() + token.len();
+        self.statements = None;
+        Some(Value::from_spelling(token))
+    }
+}
+
+#[derive(Default, Clone, Copy)]
+enum Tokenizer {
+    #[default]
+    Script,
+    /// A token is a tag, or the text up to the next one.
+    Xml,
+    CommonLisp,
+}
+
+fn xml_token_length(text: &str) -> Option<usize> {
+    match text.starts_with('<') {
+        true => text.find('>').map(|end| end + 1),
+        false => text.find('<'),
+    }
+}
+
+fn lisp_token_length(text: &str) -> Option<usize> {
+    match text.strip_prefix('"') {
+        Some(rest) => rest.find('"').map(|end| end + 2),
+        None => text
+            .find(|c: char| c.is_whitespace() || "()'`,\"".contains(c))
+            .map(|end| end.max(1)),
+    }
+}
 
 type Opener = fn(&mut Engine, &str) -> Outcome<Rc<Source>>;
 
@@ -32,9 +84,14 @@ pub(super) fn install(engine: &mut Engine) {
     });
     engine.define_native("Read", 0, 0, |engine, _| {
         let operators = engine.operators.clone();
-        let (statements, source) = current_input(engine)?;
-        let source = source.clone();
-        match statements.next_statement(&operators) {
+        let input = current_input(engine)?;
+        let statement = input.statements().next_statement(&operators);
+        let source = input.source.clone();
+        if let Some(Ok(statement)) = &statement {
+            let end = statement.span.end as usize;
+            input.consumed = end + source.text()[end..].find(';').map_or(0, |at| at + 1);
+        }
+        match statement {
             None => Ok(Value::atom(END_OF_FILE)),
             Some(Ok(statement)) => Ok(Value::from_syntax(&statement, Origin::NOWHERE)),
             Some(Err(fault)) => Err(engine.syntax_error(fault, &source, Origin::NOWHERE)),
@@ -43,6 +100,17 @@ pub(super) fn install(engine: &mut Engine) {
     engine.define_native("ReadToken", 0, 0, |engine, _| {
         Ok(next_token(engine)?.unwrap_or_else(|| Value::atom(END_OF_FILE)))
     });
+    macro_rules! tokenizer {
+        ($name:literal, $kind:ident) => {
+            engine.define_native($name, 0, 0, |engine, _| {
+                *engine.extension() = Tokenizer::$kind;
+                Ok(Value::TRUE)
+            });
+        };
+    }
+    tokenizer!("DefaultTokenizer", Script);
+    tokenizer!("XmlTokenizer", Xml);
+    tokenizer!("CommonLispTokenizer", CommonLisp);
     engine.define_native("LispRead", 0, 0, |engine, _| read_prefix_form(engine, None));
     engine.define_native("LispReadListed", 0, 0, |engine, _| {
         read_prefix_form(engine, Some(symbol::LIST))
@@ -60,12 +128,12 @@ fn redirect(
         let what = what.run(engine)?;
         let source = text(engine, &what).and_then(|what| open(engine, &what));
         let source = call.traced(engine, source)?;
-        let input = CurrentInput(Some((Statements::new(source.clone()), source)));
+        let input = CurrentInput(Some(Input { source, statements: None, consumed: 0 }));
         with_state(engine, input, |engine| body.run(engine))
     }))
 }
 
-fn current_input(engine: &mut Engine) -> Outcome<&mut (Statements, Rc<Source>)> {
+fn current_input(engine: &mut Engine) -> Outcome<&mut Input> {
     if engine.extension::<CurrentInput>().0.is_none() {
         return Err(engine.fail("there is nothing to read outside `FromString` and `FromFile`"));
     }
@@ -77,8 +145,16 @@ fn current_input(engine: &mut Engine) -> Outcome<&mut (Statements, Rc<Source>)> 
 }
 
 fn next_token(engine: &mut Engine) -> Outcome<Option<Value>> {
-    let token = current_input(engine)?.0.next_token();
-    Ok(token.map(|token| Value::from_syntax(&token, Origin::NOWHERE)))
+    let tokenizer: Tokenizer = *engine.extension();
+    let input = current_input(engine)?;
+    Ok(match tokenizer {
+        Tokenizer::Xml => input.take(xml_token_length),
+        Tokenizer::CommonLisp => input.take(lisp_token_length),
+        Tokenizer::Script => input.statements().next_token().map(|token| {
+            input.consumed = token.span.end as usize;
+            Value::from_syntax(&token, Origin::NOWHERE)
+        }),
+    })
 }
 
 /// Reads `(f a b)` as a call of `f` or, if there is a `head`, as a call of that.

@@ -19,16 +19,7 @@ pub(super) fn install(engine: &mut Engine) {
     });
     engine.define_native("Atom", 1, 1, |engine, arguments| {
         let name = text(engine, &arguments[0])?;
-        Ok(
-            match name
-                .strip_prefix('"')
-                .and_then(|rest| rest.strip_suffix('"'))
-            {
-                Some(content) => Value::text(content),
-                None if Scaled::is_literal(&name) => Value::number(&name),
-                None => Value::atom(&name),
-            },
-        )
+        Ok(Value::from_spelling(&name))
     });
     engine.define_native("CharString", 1, 1, |engine, arguments| {
         let code = u32::try_from(count(engine, &arguments[0])?)
@@ -53,6 +44,18 @@ pub(super) fn install(engine: &mut Engine) {
         );
         Ok(Value::text(whole))
     });
+}
+
+impl Value {
+    /// The string, number or name that is written so.
+    pub(super) fn from_spelling(spelling: &str) -> Value {
+        let quoted = spelling.strip_prefix('"');
+        match quoted.and_then(|rest| rest.strip_suffix('"')) {
+            Some(content) => Value::text(content),
+            None if Scaled::parse(spelling).is_some() => Value::number(spelling),
+            None => Value::atom(spelling),
+        }
+    }
 }
 
 fn range(

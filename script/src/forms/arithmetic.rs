@@ -67,10 +67,13 @@ fn binary(
     on_small: impl Fn(i64, i64) -> Option<Value> + 'static,
 ) -> Compiled {
     let name = call.name().ok_or("a name")?;
-    let Ok([left, right]) = scope.exact_operands(engine, call) else {
+    let by_library = engine.library_governs(scope);
+    // Even an exact quotient depends on the library's numeric mode.
+    if call.arity() != 2 || by_library && operation == Operation::Divide {
         return Ok(call::compile(engine, scope, name, call));
-    };
-    let call = call.clone();
+    }
+    let ([left, right], call) = (scope.exact_operands(engine, call)?, call.clone());
+    let operate = if by_library { ask_library } else { operate };
     if let (&Code::Slot(slot), &Code::Constant(Value::Int(constant))) = (&left, &right) {
         return Ok(Code::new(move |engine| {
             if let Some(result) = engine
@@ -108,8 +111,24 @@ fn operate(
     call.traced(engine, outcome)
 }
 
+#[inline(never)]
+fn ask_library(
+    engine: &mut Engine,
+    call: &Compound,
+    operation: Operation,
+    left: Value,
+    right: Value,
+) -> Outcome {
+    let outcome = engine.operate_by_library(operation, &mut [left, right]);
+    call.traced(engine, outcome)
+}
+
 fn negation(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
     let [operand] = scope.exact_operands(engine, call)?;
+    let operate = match engine.library_governs(scope) {
+        true => Engine::operate_by_library,
+        false => Engine::operate,
+    };
     if let Code::Constant(constant) = &operand
         && let Some(negative) = number::negate(constant)
     {
@@ -121,7 +140,7 @@ fn negation(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
         if let Some(negative) = operand.as_int().and_then(i64::checked_neg) {
             return Ok(Value::Int(negative));
         }
-        let outcome = engine.operate(Operation::Negate, &mut [operand]);
+        let outcome = operate(engine, Operation::Negate, &mut [operand]);
         call.traced(engine, outcome)
     }))
 }
@@ -164,6 +183,20 @@ impl Engine {
         if let Some(outcome) = self.report(Trouble::Arithmetic(operation, operands)) {
             return outcome;
         }
+        self.operate_by_rules(operation, operands)
+    }
+
+    fn operate_by_library(&mut self, operation: Operation, operands: &mut [Value]) -> Outcome {
+        let is_integer = |operand: &Value| matches!(operand, Value::Int(_) | Value::Big(_));
+        if operands.iter().all(is_integer)
+            && let Some(result) = numeric_result(operation, operands)
+        {
+            return Ok(result);
+        }
+        self.operate_by_rules(operation, operands)
+    }
+
+    fn operate_by_rules(&mut self, operation: Operation, operands: &mut [Value]) -> Outcome {
         let name = match operation {
             Operation::Add => symbol::PLUS,
             Operation::Subtract | Operation::Negate => symbol::MINUS,
@@ -180,7 +213,7 @@ impl Engine {
 
 fn numeric_result(operation: Operation, operands: &[Value]) -> Option<Value> {
     let (left, right) = (operands.first()?, operands.last()?);
-    let ordered = |holds: fn(Ordering) -> bool| Some(holds(number::compare(left, right)?).into());
+    let ordered = |holds: fn(Ordering) -> bool| Some(holds(left.compare_numbers(right)?).into());
     match operation {
         Operation::Add => number::add(left, right),
         Operation::Subtract => number::subtract(left, right),

@@ -63,6 +63,21 @@ pub(super) fn install(engine: &mut Engine) {
             Ok(variable.get(engine)?.is_some().into())
         }))
     });
+    engine.define_form("Protect", |_, _, call| {
+        protection(call, |engine, name| {
+            engine.variables.protected.insert(name);
+            true
+        })
+    });
+    engine.define_form("UnProtect", |_, _, call| {
+        protection(call, |engine, name| {
+            engine.variables.protected.remove(&name);
+            true
+        })
+    });
+    engine.define_form("IsProtected", |_, _, call| {
+        protection(call, |engine, name| engine.is_protected(name))
+    });
     engine.define_native("MacroSet", 2, 2, |engine, arguments| {
         let name = computed_name(engine, &arguments[0])?;
         engine
@@ -83,6 +98,12 @@ pub(super) fn install(engine: &mut Engine) {
         }
         Ok(Value::TRUE)
     });
+}
+
+fn protection(call: &Compound, run: fn(&mut Engine, Symbol) -> bool) -> Compiled {
+    let name = call.exactly().and_then(|[name]| name.as_atom());
+    let name = name.ok_or("a name")?;
+    Ok(Code::new(move |engine| Ok(run(engine, name).into())))
 }
 
 fn variable(scope: &Scope, name: &Value) -> Result<Variable, &'static str> {

@@ -92,6 +92,9 @@ fn otherwise(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
 
 /// Compiles a whole chain of `else if` to one loop, which keeps recursion through it shallow.
 fn branch(engine: &mut Engine, scope: &Scope, call: &Compound, parts: [Value; 3]) -> Code {
+    if engine.library_governs(scope) && call.name() != Some("If".into()) {
+        return lenient_branch(engine, scope, call, parts);
+    }
     let [test, then, mut otherwise] = parts;
     let mut arms = vec![(scope.operand(engine, &test), scope.result(engine, &then))];
     while let Some([first, rest]) = otherwise.as_call(symbol::ELSE).and_then(Compound::exactly)
@@ -109,6 +112,24 @@ fn branch(engine: &mut Engine, scope: &Scope, call: &Compound, parts: [Value; 3]
             }
         }
         otherwise.run(engine)
+    })
+}
+
+/// A library's `if` stays unevaluated while its condition is undecided.
+fn lenient_branch(engine: &mut Engine, scope: &Scope, call: &Compound, parts: [Value; 3]) -> Code {
+    let test = scope.operand(engine, &parts[0]);
+    let (then, otherwise) = (scope.result(engine, &parts[1]), scope.result(engine, &parts[2]));
+    let has_else = call.name() == Some(symbol::ELSE);
+    Code::new(move |engine| match test.run(engine)? {
+        Value::Atom(symbol::TRUE) => then.run(engine),
+        Value::Atom(symbol::FALSE) => otherwise.run(engine),
+        undecided => {
+            let first = Value::call(symbol::IF, [undecided, parts[1].clone()]);
+            Ok(match has_else {
+                true => Value::call(symbol::ELSE, [first, parts[2].clone()]),
+                false => first,
+            })
+        }
     })
 }
 
@@ -136,7 +157,7 @@ fn until_loop(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
         loop {
             engine.step()?;
             body.run(engine)?.discard();
-            if test.run(engine)?.is_true() {
+            if !test.run(engine)?.is_false() {
                 return Ok(Value::TRUE);
             }
         }
@@ -145,6 +166,11 @@ fn until_loop(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
 
 fn for_loop(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
     let ([start, test, advance, body], call) = (scope.exact_operands(engine, call)?, call.clone());
+    // A library's loop ends when its condition is undecided.
+    let test = match engine.library_governs(scope) {
+        true => Code::new(move |engine| Ok(test.run(engine)?.is_true().into())),
+        false => test,
+    };
     Ok(Code::new(move |engine| {
         start.run(engine)?;
         while test_at(engine, &test, &call)? {

@@ -61,6 +61,7 @@ pub(super) fn install(engine: &mut Engine) {
         declaring(Kind::Macro, Tail::Listed)
     );
     primitive!(engine, "Rule", "MacroRule", 5, guarded_rule);
+    primitive!(engine, "RulePattern", "MacroRulePattern", 5, matching_rule);
     primitive!(engine, "HoldArg", "MacroHoldArg", 2, hold_argument);
     engine.define_form("Function", |_, scope, call| {
         declaration(scope, call, Kind::Function)
@@ -69,6 +70,18 @@ pub(super) fn install(engine: &mut Engine) {
         declaration(scope, call, Kind::Macro)
     });
     engine.define_form("<--", pattern_rule);
+    engine.define_native("Pattern'Create", 2, 2, |engine, arguments| {
+        let parts = arguments[0].as_compound();
+        let parts = parts.ok_or_else(|| engine.expected("a list of patterns", &arguments[0]))?;
+        let pattern = Pattern::new(parts.arguments(), Some(arguments[1].clone()));
+        Ok(Value::native(Rc::new(pattern)))
+    });
+    engine.define_native("Pattern'Matches", 2, 2, |engine, arguments| {
+        let (pattern, values) = (pattern(engine, &arguments[0])?, arguments[1].as_compound());
+        let values = values.ok_or_else(|| engine.expected("a list", &arguments[1]))?;
+        let values: Vec<Value> = values.arguments().collect();
+        pattern.declare_if_matching(engine, &values).map(Value::from)
+    });
     engine.define_native("UnFence", 2, 2, |engine, arguments| {
         base(engine, &arguments[0], &arguments[1])?.fenced = false;
         Ok(Value::TRUE)
@@ -219,6 +232,27 @@ fn guarded_rule(engine: &mut Engine, arguments: &[Value], strict: bool) -> Outco
         strict,
     });
     Ok(Value::TRUE)
+}
+
+fn matching_rule(engine: &mut Engine, arguments: &[Value], strict: bool) -> Outcome {
+    let precedence = integer(engine, &arguments[2])?;
+    let given = engine.eval(&arguments[3])?;
+    let pattern = pattern(engine, &given)?;
+    if arguments[1].as_int() != i64::try_from(pattern.arity()).ok() {
+        return Err(engine.fail("the pattern has another number of arguments than the rule"));
+    }
+    base(engine, &arguments[0], &arguments[1])?.insert(Rule {
+        precedence,
+        condition: Condition::Pattern(pattern),
+        body: arguments[4].clone(),
+        strict,
+    });
+    Ok(Value::TRUE)
+}
+
+fn pattern(engine: &mut Engine, value: &Value) -> Outcome<Rc<Pattern>> {
+    let pattern = value.as_native().cloned();
+    pattern.ok_or_else(|| engine.expected("a pattern", value))
 }
 
 fn hold_argument(engine: &mut Engine, arguments: &[Value], _: bool) -> Outcome {

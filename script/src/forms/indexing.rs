@@ -71,7 +71,7 @@ fn offset(index: &Value) -> Option<usize> {
 
 fn fetch(engine: &mut Engine, container: Value, index: Value) -> Outcome {
     let found = match (&container, &index) {
-        (Value::Compound(list), Value::Int(position)) => {
+        (Value::Compound(list), Value::Int(position)) if list.name() != Some(symbol::NTH) => {
             let cell = usize::try_from(*position)
                 .ok()
                 .and_then(|steps| list.cell(steps));

@@ -6,7 +6,6 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::{Compound, Value};
-use crate::number;
 
 impl Value {
     /// Whether both are one object, or equal atoms, small integers, floats or characters.
@@ -59,7 +58,7 @@ fn leaves_equal(left: &Value, right: &Value) -> bool {
         (Value::Big(left), Value::Big(right)) => left == right,
         (Value::Compound(_), _) | (_, Value::Compound(_)) => false,
         (Value::Decimal(_), _) | (_, Value::Decimal(_)) => {
-            left.is(right) || number::compare(left, right) == Some(Ordering::Equal)
+            left.is(right) || left.compare_numbers(right) == Some(Ordering::Equal)
         }
         _ => left.is(right),
     }
