@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use transcas_book::Markup;
-use transcas_book::doctest::{self, Failure};
+use transcas_book::doctest::{self, Failure, Sharing};
 
 use crate::books::{self, Disk};
 use crate::library;
@@ -34,9 +34,14 @@ pub(crate) fn doctest(options: &Options) -> Result<(), Status> {
         return books::write(path, doctest::script(&books).as_bytes());
     }
     let library = options.library.open()?;
+    let sharing = if library.is_given() {
+        Sharing::Entry
+    } else {
+        Sharing::Book
+    };
     let (mut passed, mut skipped, mut failures) = (0, 0, Vec::new());
     for book in &books {
-        let report = doctest::run(book, &|engine| library.prepare(engine));
+        let report = doctest::run(book, sharing, &|engine| library.prepare(engine));
         let report = report.map_err(report::faulty_input)?;
         books::report_all(report.warnings)?;
         (passed, skipped) = (passed + report.passed, skipped + report.skipped);

@@ -160,7 +160,11 @@ impl Host for FileSystem {
     }
 
     fn run_command(&self, command: &str) -> Result<bool, String> {
-        let (shell, option) = if cfg!(windows) { ("cmd", "/C") } else { ("sh", "-c") };
+        let (shell, option) = if cfg!(windows) {
+            ("cmd", "/C")
+        } else {
+            ("sh", "-c")
+        };
         let status = Command::new(shell).args([option, command]).status();
         status
             .map(|status| status.success())

@@ -73,19 +73,6 @@ pub(crate) fn settings_with(rules: &[PathBuf]) -> Result<Settings, Status> {
 
 pub(crate) fn translate(options: &Options) -> Result<(), Status> {
     let inputs = source_inputs(options)?;
-    if options.standalone
-        && inputs.iter().any(|input| {
-            matches!(
-                input.language,
-                Some(Language::Rlisp | Language::StandardLisp)
-            )
-        })
-    {
-        return Err(report::wrong_call(
-            "RLISP and Standard Lisp have no portable runtime",
-            "leave out `--standalone`",
-        ));
-    }
     let destinations = destinations(options, &inputs)?;
     let [program] = &Program::of(&inputs)[..] else {
         return Err(report::wrong_call(

@@ -159,3 +159,31 @@ fn data_and_large_numbers_alone_get_no_warning() {
     assert_eq!(warnings, "");
     check(&run, 0, "\n(2514 (SIN X) 1/4 \"a\") ", &[]);
 }
+
+#[test]
+fn rlisp_runs_on_the_portable_runtime() {
+    let cases = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases/rlisp");
+    for name in [
+        "fluid_global",
+        "for_each",
+        "names_strings",
+        "switches",
+        "while_repeat_exit",
+    ] {
+        let read = |extension| std::fs::read_to_string(cases.join(name).with_extension(extension));
+        let folder = folder_with(&[("a.red", read("red").unwrap().as_bytes())]);
+        let arguments = ["translate", "--standalone", "a.red", "-o", "a.ys"];
+        let errors = transcas(folder.path(), &arguments, "").errors;
+        assert!(!errors.contains("not portable"), "{name}: {errors}");
+        let run = transcas(folder.path(), &["run", "a.ys"], "");
+        check(&run, 0, &read("out").unwrap(), &[]);
+    }
+}
+
+#[test]
+fn algebraic_mode_is_not_portable() {
+    let folder = folder_with(&[("a.red", b"write df(x^2, x);")]);
+    let arguments = ["translate", "--standalone", "a.red", "-o", "a.ys"];
+    let finished = transcas(folder.path(), &arguments, "");
+    check(&finished, 0, "", &["not portable: algebraic mode"]);
+}

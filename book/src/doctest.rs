@@ -34,11 +34,23 @@ pub struct Failure {
     pub mending: Vec<(Span, String)>,
 }
 
+/// Which examples of a book in the Yacas format share an engine.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sharing {
+    Book,
+    /// Those of one `*CMD` entry. In algebra, a value that one entry gives `x` spoils the next.
+    Entry,
+}
+
 /// Runs the examples in order. `prepare` adds what each new engine should have, and the
 /// error is its message.
 ///
 /// A book has one engine, but each Markdown page has its own.
-pub fn run(book: &Book, prepare: &dyn Fn(&mut Engine) -> Outcome<()>) -> Result<Report, String> {
+pub fn run(
+    book: &Book,
+    sharing: Sharing,
+    prepare: &dyn Fn(&mut Engine) -> Outcome<()>,
+) -> Result<Report, String> {
     let mut report = Report::default();
     let mut sessions = FxHashMap::default();
     for code in transcripts(book) {
@@ -50,10 +62,16 @@ pub fn run(book: &Book, prepare: &dyn Fn(&mut Engine) -> Outcome<()>) -> Result<
                 .count();
             continue;
         }
-        let page = if book.format == Format::Markdown {
-            code.file
-        } else {
-            0
+        let page = match (book.format, sharing) {
+            (Format::Markdown, _) => (code.file, 0),
+            (Format::Yacas, Sharing::Entry) => {
+                let start = examples.first().map_or(0, |it| it.place.span.start);
+                let before = &book.sources[code.file].text()[..start as usize];
+                let entry = (code.file, before.rfind("\n*CMD").unwrap_or(0));
+                sessions.retain(|known, _| *known == entry);
+                entry
+            }
+            _ => (0, 0),
         };
         let session = match sessions.entry(page) {
             Entry::Occupied(known) => known.into_mut(),
@@ -189,12 +207,12 @@ pub fn script(books: &[Book]) -> String {
 fn statement(place: &str, example: &Example, operators: &mut Operators) -> String {
     let input = example.input.trim().trim_end_matches(';');
     let statements = as_statements(&example.input, operators);
-    let input = if only_expression(input, operators).is_ok() {
+    let input = if !input.contains("//") && only_expression(input, operators).is_ok() {
         input.to_owned()
     } else {
         format!(
             "Eval(FromString({}) Read())",
-            quoted(&format!("[{statements}];"))
+            quoted(&format!("[{statements}\n];"))
         )
     };
     script::parse(&statements, operators);

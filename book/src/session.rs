@@ -33,7 +33,9 @@ impl Session {
         Session { engine, printed }
     }
 
-    pub(crate) fn prepared(prepare: &dyn Fn(&mut Engine) -> Outcome<()>) -> Result<Session, String> {
+    pub(crate) fn prepared(
+        prepare: &dyn Fn(&mut Engine) -> Outcome<()>,
+    ) -> Result<Session, String> {
         let mut session = Session::new();
         session.engine.set_sandbox(SANDBOX);
         prepare(&mut session.engine).map_err(|unwind| reason(&mut session.engine, unwind))?;

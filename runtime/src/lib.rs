@@ -3,6 +3,7 @@
 //! A translation names its runtime in its first statement, `Runtime("common-lisp", 1)`. Until
 //! then a script sees none of the runtime's names.
 
+pub mod algebra;
 mod control;
 pub mod lisp;
 pub mod portable;

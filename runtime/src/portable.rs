@@ -43,3 +43,11 @@ pub fn spad_files() -> impl Iterator<Item = (&'static str, &'static str)> {
         .chain(crate::spad::LIBRARIES)
         .chain(lisp_files())
 }
+
+const STANDARD_LISP: Files = files!["standard-lisp/identifiers.ys",];
+
+/// The files of the Standard Lisp runtime, which is built on that one.
+pub fn standard_lisp_files() -> impl Iterator<Item = (&'static str, &'static str)> {
+    let own = [STANDARD_LISP, crate::lisp::standard::LIBRARIES];
+    own.into_iter().flatten().copied().chain(lisp_files())
+}

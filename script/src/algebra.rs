@@ -5,10 +5,10 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use transcas_reader::Source;
 
-use crate::compile::Scope;
+use crate::compile::{Code, Scope};
 use crate::definitions::Native;
 use crate::engine::Engine;
 use crate::symbol::Symbol;
@@ -16,6 +16,9 @@ use crate::unwind::{Outcome, Unwind};
 
 /// Functions of Yacas's library that compute something, and that the prelude lacks.
 const LIBRARY_FUNCTIONS: &str = include_str!("library-functions.txt");
+
+/// As in Yacas, until `MaxEvalDepth` is called.
+const DEEPEST: i64 = 1000;
 
 /// The files of a library. Reading them is allowed even in a sandbox.
 pub trait LibraryFolder {
@@ -30,6 +33,11 @@ pub(crate) struct Algebra {
     pub(crate) folder: Rc<dyn LibraryFolder>,
     /// The natives that the library has replaced for all but strict code.
     replaced: FxHashMap<Symbol, Native>,
+    /// The library's functions whose names runtimes have given to forms.
+    contested: FxHashSet<Symbol>,
+    /// How many more evaluations may nest.
+    room: i64,
+    deepest: i64,
 }
 
 impl Engine {
@@ -40,7 +48,13 @@ impl Engine {
     pub fn use_library(&mut self, folder: Rc<dyn LibraryFolder>) -> Outcome<()> {
         self.libraries = Default::default();
         let replaced = self.definitions.take_library_natives();
-        self.algebra = Some(Algebra { folder, replaced });
+        self.algebra = Some(Algebra {
+            folder,
+            replaced,
+            contested: FxHashSet::default(),
+            room: DEEPEST,
+            deepest: DEEPEST,
+        });
         self.use_file(Engine::LIBRARY_START)
     }
 
@@ -71,6 +85,46 @@ impl Engine {
     /// Whether the library's rules say what the operators and statements here mean.
     pub(crate) fn library_governs(&self, scope: &Scope) -> bool {
         self.has_library() && !scope.is_strict()
+    }
+
+    /// Whether a name means what the library says here, though a runtime has a form of that name.
+    pub(crate) fn library_keeps(&self, scope: &Scope, name: Symbol) -> bool {
+        !scope.is_strict()
+            && self
+                .algebra
+                .as_ref()
+                .is_some_and(|it| it.contested.contains(&name))
+    }
+
+    pub(crate) fn note_new_form(&mut self, name: Symbol) {
+        let is_known = self.has_function(name) || self.libraries.file_of(name).is_some();
+        if let Some(algebra) = self.algebra.as_mut().filter(|_| is_known) {
+            algebra.contested.insert(name);
+        }
+    }
+
+    /// A library's rules can send each other round in circles, too slowly ever to fill the stack.
+    pub(crate) fn within_depth(&mut self, code: &Code) -> Outcome {
+        let outcome = match self.change_room(-1) {
+            0.. => code.run(self),
+            _ => Err(self.abort("evaluation nests too deeply; `MaxEvalDepth` raises the limit")),
+        };
+        self.change_room(1);
+        outcome
+    }
+
+    fn change_room(&mut self, by: i64) -> i64 {
+        self.algebra.as_mut().map_or(0, |algebra| {
+            algebra.room += by;
+            algebra.room
+        })
+    }
+
+    pub(crate) fn set_deepest(&mut self, depth: u32) {
+        if let Some(algebra) = &mut self.algebra {
+            algebra.room +=
+                i64::from(depth) - std::mem::replace(&mut algebra.deepest, depth.into());
+        }
     }
 
     pub(crate) fn replaced_native(&self, name: Symbol) -> Option<Native> {

@@ -225,6 +225,10 @@ impl Scope {
     pub fn result(&self, engine: &mut Engine, expression: &Value) -> Code {
         let code = match expression {
             Value::Atom(name) => self.read(engine, *name),
+            Value::Compound(compound) if engine.library_governs(self) => {
+                let code = self.call(engine, compound);
+                Code::new(move |engine| engine.within_depth(&code))
+            }
             Value::Compound(compound) => self.call(engine, compound),
             _ => Code::Constant(expression.clone()),
         };
@@ -253,7 +257,10 @@ impl Scope {
     }
 
     fn read(&self, engine: &Engine, name: Symbol) -> Code {
-        if let Some(constant) = engine.constant(name) {
+        // A library knows nothing of a runtime's constants, and has locals of their names.
+        let is_hidden =
+            engine.library_governs(self) && !matches!(name, symbol::TRUE | symbol::FALSE);
+        if let Some(constant) = engine.constant(name).filter(|_| !is_hidden) {
             return Code::Constant(constant);
         }
         let strict = self.strict;
@@ -282,7 +289,10 @@ impl Scope {
         let Some(name) = call.name() else {
             return call::compile_headless(engine, self, call);
         };
-        let Some(form) = engine.form(name) else {
+        let Some(form) = engine
+            .form(name)
+            .filter(|_| !engine.library_keeps(self, name))
+        else {
             return call::compile(engine, self, name, call);
         };
         form(engine, self, call).unwrap_or_else(|expected| {

@@ -189,6 +189,7 @@ impl Engine {
     }
 
     pub fn define_form(&mut self, name: &str, form: Form) {
+        self.note_new_form(name.into());
         self.definitions.entry(name.into()).form = Some(form);
     }
 

@@ -58,7 +58,9 @@ impl Engine {
 
     /// Runs a text whose errors are blamed on the code that called into it.
     pub(crate) fn load_unplaced(&mut self, source: Rc<Source>) -> Outcome {
-        self.in_file(false, |engine| engine.run_statements(source, Origin::NOWHERE))
+        self.in_file(false, |engine| {
+            engine.run_statements(source, Origin::NOWHERE)
+        })
     }
 
     /// Makes the first use of a function load a file.
@@ -75,11 +77,14 @@ impl Engine {
 
     /// Runs one statement of the file being loaded.
     pub fn run_statement(&mut self, statement: &Value) -> Outcome {
-        let resolved = self.resolver.map(|resolve| resolve(statement));
-        self.eval_in(
-            &Scope::open().strict_if(self.strict),
-            resolved.as_ref().unwrap_or(statement),
-        )
+        let resolved = self.resolved(statement);
+        self.eval_in(&Scope::open().strict_if(self.strict), &resolved)
+    }
+
+    /// A statement as the file being loaded has asked to have it read.
+    pub fn resolved(&self, statement: &Value) -> Value {
+        self.resolver
+            .map_or_else(|| statement.clone(), |resolve| resolve(statement))
     }
 
     /// Offers a strict library, to be loaded when a name that it defines is first used.
@@ -108,8 +113,8 @@ impl Engine {
         })
     }
 
-    /// Offers a library that may leave expressions symbolic, as the parts of the prelude do.
-    pub fn add_symbolic_library(&mut self, name: &'static str, text: &'static str) {
+    /// Offers a part of the prelude, which may leave expressions symbolic.
+    pub(crate) fn add_prelude(&mut self, name: &'static str, text: &'static str) {
         self.index_library(Library {
             name,
             text,

@@ -57,7 +57,11 @@ impl Pattern {
     }
 
     /// Says whether the values match. If so, the variables become locals of the running block.
-    pub(crate) fn declare_if_matching(&self, engine: &mut Engine, values: &[Value]) -> Outcome<bool> {
+    pub(crate) fn declare_if_matching(
+        &self,
+        engine: &mut Engine,
+        values: &[Value],
+    ) -> Outcome<bool> {
         let bound = engine.in_open_frame(|engine| {
             if values.len() != self.arity() || !self.bind(engine, values, 0) {
                 return Ok(None);
@@ -68,7 +72,11 @@ impl Pattern {
                 }
             }
             let slots = 0..self.variables.len();
-            Ok(Some(slots.map(|slot| engine.slot(slot).clone()).collect::<Vec<_>>()))
+            Ok(Some(
+                slots
+                    .map(|slot| engine.slot(slot).clone())
+                    .collect::<Vec<_>>(),
+            ))
         })?;
         for (name, value) in self.variables.iter().zip(bound.iter().flatten()) {
             engine.push_local(*name, value.clone());

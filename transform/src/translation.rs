@@ -5,7 +5,6 @@ use std::rc::Rc;
 use transcas_grammars::script::Operators;
 use transcas_printer::{Comment, CommentKind, Node, print_comments, print_statement};
 use transcas_reader::{Diagnostic, Source, Span};
-use transcas_runtime::lisp::standard;
 use transcas_script::{Engine, Origin, Outcome};
 
 use crate::Finding;
@@ -177,7 +176,7 @@ impl Translation {
                 let code = statement.to_value(origin, &place);
                 let outcome = engine.eval_strictly(&match self.runtime {
                     Runtime::None | Runtime::CommonLisp => code,
-                    Runtime::StandardLisp => standard::resolve(&code),
+                    Runtime::StandardLisp => engine.resolved(&code),
                     Runtime::Spad(_) => transcas_runtime::spad::resolve(&code),
                 });
                 outcome.map_err(|unwind| engine.trace_if_unplaced(unwind, place(origin)))?;

@@ -29,8 +29,18 @@ pub(super) fn install(engine: &mut Engine) {
         };
     }
     primitive!("MathAdd", checked_add, number::add, decimals::sum);
-    primitive!("MathSubtract", checked_sub, number::subtract, decimals::difference);
-    primitive!("MathMultiply", checked_mul, number::multiply, decimals::product);
+    primitive!(
+        "MathSubtract",
+        checked_sub,
+        number::subtract,
+        decimals::difference
+    );
+    primitive!(
+        "MathMultiply",
+        checked_mul,
+        number::multiply,
+        decimals::product
+    );
     macro_rules! unary {
         ($primitive:literal, $library:literal, $run:expr) => {
             engine.define_native($primitive, 1, 1, |engine, arguments| {

@@ -74,7 +74,9 @@ fn is_atom(value: &Value) -> bool {
 fn sign(value: &Value) -> Option<Ordering> {
     match value {
         Value::Int(small) => Some(small.cmp(&0)),
-        _ => value.compare_numbers(&Value::Int(0)).filter(|_| is_number(value)),
+        _ => value
+            .compare_numbers(&Value::Int(0))
+            .filter(|_| is_number(value)),
     }
 }
 

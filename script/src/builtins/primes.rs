@@ -15,11 +15,13 @@ pub(super) fn install(engine: &mut Engine) {
     engine.define_native("FastIsPrime", 1, 1, |engine, arguments| {
         const LAST: i64 = 65537;
         let has_no_divisor = |n: i64| (2..=n.isqrt()).all(|divisor| n % divisor != 0);
-        Ok(Value::Int(match i64::try_from(super::integer(engine, &arguments[0])?) {
-            Ok(0) => LAST,
-            Ok(number @ 2..=LAST) => has_no_divisor(number).into(),
-            _ => 0,
-        }))
+        Ok(Value::Int(
+            match i64::try_from(super::integer(engine, &arguments[0])?) {
+                Ok(0) => LAST,
+                Ok(number @ 2..=LAST) => has_no_divisor(number).into(),
+                _ => 0,
+            },
+        ))
     });
     engine.define_library_native("IsPrime", 1, 1, |_, arguments| {
         Ok(natural(&arguments[0])

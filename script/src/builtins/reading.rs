@@ -128,7 +128,11 @@ fn redirect(
         let what = what.run(engine)?;
         let source = text(engine, &what).and_then(|what| open(engine, &what));
         let source = call.traced(engine, source)?;
-        let input = CurrentInput(Some(Input { source, statements: None, consumed: 0 }));
+        let input = CurrentInput(Some(Input {
+            source,
+            statements: None,
+            consumed: 0,
+        }));
         with_state(engine, input, |engine| body.run(engine))
     }))
 }

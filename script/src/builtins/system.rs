@@ -12,8 +12,12 @@ use crate::unwind::{Outcome, Pending};
 use crate::value::Value;
 
 pub(super) fn install(engine: &mut Engine) {
-    // Recursion is bounded by the stack alone, and memory is freed as soon as it is unused.
-    engine.define_native("MaxEvalDepth", 1, 1, |_, _| Ok(Value::TRUE));
+    engine.define_native("MaxEvalDepth", 1, 1, |engine, arguments| {
+        let depth = count(engine, &arguments[0])?;
+        engine.set_deepest(depth.try_into().unwrap_or(u32::MAX));
+        Ok(Value::TRUE)
+    });
+    // Memory is freed as soon as it is unused.
     engine.define_native("GarbageCollect", 0, 0, |_, _| Ok(Value::TRUE));
     engine.define_native("Exit", 0, 1, |engine, arguments| {
         let status = arguments
@@ -110,7 +114,9 @@ fn install_annotations(engine: &mut Engine) {
     engine.define_native("ExtraInfo'Set", 2, 2, |engine, arguments| {
         let call = compound(engine, &arguments[0])?;
         let copy = call.rebuilt(call.head().clone(), call.arguments());
-        let entry = copy.address().map(|at| (at, (copy.clone(), arguments[1].clone())));
+        let entry = copy
+            .address()
+            .map(|at| (at, (copy.clone(), arguments[1].clone())));
         engine.extension::<Annotations>().0.extend(entry);
         Ok(copy)
     });

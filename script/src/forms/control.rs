@@ -118,7 +118,10 @@ fn branch(engine: &mut Engine, scope: &Scope, call: &Compound, parts: [Value; 3]
 /// A library's `if` stays unevaluated while its condition is undecided.
 fn lenient_branch(engine: &mut Engine, scope: &Scope, call: &Compound, parts: [Value; 3]) -> Code {
     let test = scope.operand(engine, &parts[0]);
-    let (then, otherwise) = (scope.result(engine, &parts[1]), scope.result(engine, &parts[2]));
+    let (then, otherwise) = (
+        scope.result(engine, &parts[1]),
+        scope.result(engine, &parts[2]),
+    );
     let has_else = call.name() == Some(symbol::ELSE);
     Code::new(move |engine| match test.run(engine)? {
         Value::Atom(symbol::TRUE) => then.run(engine),

@@ -80,7 +80,9 @@ pub(super) fn install(engine: &mut Engine) {
         let (pattern, values) = (pattern(engine, &arguments[0])?, arguments[1].as_compound());
         let values = values.ok_or_else(|| engine.expected("a list", &arguments[1]))?;
         let values: Vec<Value> = values.arguments().collect();
-        pattern.declare_if_matching(engine, &values).map(Value::from)
+        pattern
+            .declare_if_matching(engine, &values)
+            .map(Value::from)
     });
     engine.define_native("UnFence", 2, 2, |engine, arguments| {
         base(engine, &arguments[0], &arguments[1])?.fenced = false;

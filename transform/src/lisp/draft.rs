@@ -6,6 +6,7 @@ use transcas_reader::{Diagnostic, Source, Span};
 use transcas_runtime::lisp::{ReadForm, TopLevel, standard};
 use transcas_script::{Engine, Origin, Value};
 
+use super::algebraic::{self, Mode};
 use super::forms::{self, FileForm, hole_at};
 use super::{dialect, outline, staging};
 use crate::comments::{Outline, SourceComment};
@@ -29,8 +30,9 @@ pub(super) struct Draft {
 
 pub(super) struct DraftForm {
     span: Span,
-    outline: Outline,
+    pub(super) outline: Outline,
     pub(super) unit: Unit,
+    pub(super) mode: Mode,
     /// For a form that could not be read, what the reader said.
     fault: Option<Diagnostic>,
 }
@@ -99,6 +101,7 @@ impl Draft {
             span,
             outline,
             unit: Unit::new(&tree),
+            mode: std::mem::take(algebraic::current_mode(engine)),
             fault: None,
         });
     }
@@ -109,6 +112,7 @@ impl Draft {
             span,
             outline: Outline::default(),
             unit,
+            mode: Mode::Symbolic,
             fault: Some(fault),
         });
     }
@@ -139,11 +143,15 @@ impl DraftForm {
             span,
             outline,
             mut unit,
+            mode,
             fault,
         } = self;
         let mut statements = unit.finish(facts, Context::Effect);
         if standard::is_loaded(engine) {
-            statements.iter_mut().for_each(dialect::present);
+            for statement in &mut statements {
+                dialect::present(statement);
+                algebraic::present(statement, mode);
+            }
         }
         let mut holes = Vec::new();
         if tidy::has_rules(engine) {

@@ -9,7 +9,7 @@ use transcas_runtime::lisp::standard;
 use transcas_script::{Engine, Origin, Symbol, Value};
 
 use super::draft::Draft;
-use super::{checks, outline, staging, templates};
+use super::{algebraic, checks, outline, staging, templates};
 use crate::passes::{Context, Facts};
 use crate::rules::{self, explain};
 use crate::translation::{Runtime, Translation};
@@ -55,6 +55,10 @@ fn finish(
     options: &Options,
 ) -> Vec<Translation> {
     let language = staging::language(engine);
+    let operators = match standard::is_loaded(engine) {
+        true => algebraic::settle_operators(&mut drafts),
+        false => FxHashSet::default(),
+    };
     for form in drafts.iter_mut().flat_map(|draft| &mut draft.forms) {
         form.unit
             .prepare(&Facts::of_language(&language), Context::Effect);
@@ -68,9 +72,11 @@ fn finish(
     let undefined = if facts.may_define_at_run_time() {
         Vec::new()
     } else {
-        undefined_calls(engine, &trees)
+        undefined_calls(engine, &trees, operators.clone())
     };
-    let all_undefined = options.checks.then(|| undefined_calls(engine, &trees));
+    let all_undefined = options
+        .checks
+        .then(|| undefined_calls(engine, &trees, operators));
     let faults = all_undefined.map(|undefined| checks::find(engine, &trees, &undefined));
     let mut translations: Vec<Translation> = drafts
         .into_iter()
@@ -137,10 +143,11 @@ fn finish_file(engine: &mut Engine, draft: Draft, facts: &Facts, header: &Value)
             Runtime::CommonLisp
         },
         header: Variables::default().import(header),
-        forms: forms
-            .into_iter()
-            .map(|form| form.finish(engine, facts, start))
-            .collect(),
+        forms: algebraic::with_changes_of_mode(
+            forms
+                .into_iter()
+                .map(|form| (form.mode, form.finish(engine, facts, start))),
+        ),
         comments,
         warnings: Vec::new(),
         unechoed,
@@ -149,8 +156,12 @@ fn finish_file(engine: &mut Engine, draft: Draft, facts: &Facts, header: &Value)
 }
 
 /// The first call of each function that neither the program nor the runtime defines.
-fn undefined_calls(engine: &Engine, trees: &[&Expr]) -> Vec<(Origin, Symbol)> {
-    let (mut defined, mut calls) = (FxHashSet::default(), FxHashMap::default());
+fn undefined_calls(
+    engine: &Engine,
+    trees: &[&Expr],
+    mut defined: FxHashSet<Symbol>,
+) -> Vec<(Origin, Symbol)> {
+    let mut calls = FxHashMap::default();
     for tree in trees {
         let nearest = Cell::new(Origin::NOWHERE);
         tree.visit(&mut |node| {

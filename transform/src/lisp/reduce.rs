@@ -10,6 +10,7 @@ use transcas_runtime::lisp::standard::{RUNTIME_NAME, datum, identifier};
 use transcas_runtime::lisp::{Places, ReadForm, TopLevel, symbol_of_script_name};
 use transcas_script::{Engine, Outcome, Value};
 
+use super::algebraic::Mode;
 use super::draft::Draft;
 use super::{forms, outline, program, staging};
 use crate::{Options, RulesError, Translation};
@@ -18,7 +19,7 @@ use crate::{Options, RulesError, Translation};
 const COMMANDS: &str = "
     procedure setq fluid global unfluid put flag remflag remprop deflist putd remd copyd putv set
     print prin1 prin2 prin2t princ terpri linelength prog progn while repeat for foreach cond
-    newtok endmodule end bye";
+    newtok endmodule end bye forall precision setmod";
 
 /// Translates RLISP and Standard Lisp sources that are one program, in the order in which they load.
 ///
@@ -72,12 +73,6 @@ fn entry_call(engine: &mut Engine, entry: &str) -> Option<Value> {
         identifier(engine, name.as_name()?),
         Value::FALSE,
     ))
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Mode {
-    Algebraic,
-    Symbolic,
 }
 
 /// What carries from one file to the next.
@@ -171,7 +166,7 @@ impl Reading {
             }
             if statement.is_echoed && self.prints_results {
                 code = wrapped(symbol_of_script_name(engine, "Transcas'echo".into())?, code);
-            } else if statement.is_echoed && mode == Mode::Symbolic && is_bare_expression(inner) {
+            } else if statement.is_echoed && is_bare_expression(inner) {
                 self.unechoed.get_or_insert(span);
             }
         }

@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use transcas_runtime::lisp::{is_standard, standard, symbol_of_script_name};
 use transcas_script::{Engine, Origin, Outcome, Sandbox, Symbol, Value};
 
+use super::algebraic::{self, Mode};
 use super::dialect;
 use super::forms::current_origin;
 use super::language::{common_lisp, standard_lisp};
@@ -112,6 +113,9 @@ pub(super) fn language(engine: &mut Engine) -> Rc<Language> {
 
 /// Takes note of a top-level form, and runs it if later forms depend on it.
 pub(super) fn add(engine: &mut Engine, tree: &Value) -> Outcome<()> {
+    if *algebraic::current_mode(engine) == Mode::Algebraic {
+        return Ok(());
+    }
     let (origin, expr) = (current_origin(engine), Unit::new(tree).tree);
     let mut statements = Vec::new();
     top_level_statements(&expr, &mut statements);

@@ -12,9 +12,10 @@ use transcas_runtime::lisp::{
 use super::library::{Function, Library};
 use super::link::{Fact, Need};
 use super::lower::{Lowering, Style};
-use super::parameters;
 use super::program::{Program, Statement};
 use super::syntax::{Tree, call, held, list, name, number, text};
+use super::{parameters, standard_lisp};
+use crate::translation::Runtime;
 
 static STANDARD: LazyLock<BTreeSet<&str>> = LazyLock::new(|| standard_names().collect());
 
@@ -37,6 +38,7 @@ pub(super) type SymbolName = (Option<String>, String);
 #[derive(Default)]
 pub(super) struct Symbols {
     main_package: String,
+    pub(super) is_standard_lisp: bool,
     /// The functions that it calls or takes as values.
     pub(super) called: BTreeSet<String>,
     /// The symbols in its constants.
@@ -50,9 +52,10 @@ pub(super) struct Symbols {
 
 impl Symbols {
     /// Surveys the statements, and takes out those that do nothing when the program runs.
-    pub(super) fn survey(statements: &mut [Statement]) -> Symbols {
+    pub(super) fn survey(statements: &mut [Statement], runtime: Runtime) -> Symbols {
         let mut symbols = Symbols {
             main_package: DEFAULT_PACKAGE.to_owned(),
+            is_standard_lisp: runtime == Runtime::StandardLisp,
             ..Symbols::default()
         };
         let is_expander = |it: &Node| {
@@ -99,7 +102,16 @@ impl Symbols {
         }
         let (head, operands) = node.parts();
         self.called.insert(head.to_owned());
+        if self.is_standard_lisp {
+            self.called
+                .extend(standard_lisp::likenesses(head).map(str::to_owned));
+        }
         match (head, operands) {
+            ("DefineMacro" | "DefineFexpr" | "Macro", [subject, ..]) if self.is_standard_lisp => {
+                let quoted = symbols_in(subject).into_iter().map(|it| local_name(&it.1));
+                self.macros
+                    .extend(quoted.chain(subject.as_name().map(str::to_owned)));
+            }
             ("Fn", [function]) => {
                 self.has_computed_control |= function.as_name() == Some("format");
                 self.called.extend(function.as_name().map(str::to_owned));
@@ -124,19 +136,49 @@ impl Symbols {
     pub(super) fn is_macro(&self, symbol: &str) -> bool {
         self.macros.contains(&local_name(symbol))
             || STANDARD.contains(symbol) && is_operator(symbol)
+            || self.is_standard_lisp && standard_lisp::OPERATORS.split(' ').any(|it| it == symbol)
+    }
+
+    /// The script name of the function or variable that a symbol of the main package names.
+    pub(super) fn spelling(&self, symbol: &str) -> String {
+        match self.is_standard_lisp {
+            true => standard_lisp::spelling(symbol),
+            false => local_name(symbol),
+        }
+    }
+
+    /// The reverse, for any package.
+    fn symbol_of(&self, spelling: &str) -> Option<SymbolName> {
+        let (package, symbol) = name_of_spelling(spelling)?;
+        Some((package.filter(|_| !self.is_standard_lisp), symbol))
     }
 
     /// Settles which of the program's definitions symbols can lead to, or change.
-    pub(super) fn resolve(&mut self, program: &mut Program) {
+    pub(super) fn resolve(&mut self, program: &mut Program, library: &Library) {
         // A macro may quote its operands.
         for part in program.parts() {
             part.visit(&mut |it| self.quoted.extend(symbols_in(it)));
         }
         let interns = self.calls_any(INTERNING);
         let own = program.fixed.keys().chain(&program.changing);
-        for spelling in own.chain(&program.globals).chain(&self.macros) {
+        // A switch declares its variable, whose name it computes.
+        let mut switches = BTreeSet::new();
+        for part in program.parts().filter(|_| self.is_standard_lisp) {
+            part.visit(&mut |it| {
+                switches.extend(
+                    it.as_name()
+                        .filter(|it| it.starts_with("star'"))
+                        .map(str::to_owned),
+                )
+            });
+        }
+        for spelling in own
+            .chain(&program.globals)
+            .chain(&self.macros)
+            .chain(&switches)
+        {
             let reader = spelling.strip_prefix("Setf'").unwrap_or(spelling);
-            let symbol = name_of_spelling(reader);
+            let symbol = self.symbol_of(reader);
             if let Some(symbol) = symbol.filter(|it| interns || self.quoted.contains(it)) {
                 self.spelled.insert(reader.to_owned(), symbol);
             }
@@ -147,8 +189,9 @@ impl Symbols {
             .iter()
             .filter(|it| interns && STANDARD.contains(it.as_str()));
         for symbol in plain.map(|(_, it)| it).chain(texts) {
-            let spelling = local_name(symbol);
+            let spelling = self.spelling(symbol);
             if STANDARD.contains(symbol.as_str())
+                || self.is_standard_lisp && library.functions.contains_key(&spelling)
                 || self.calls_any("set progv Setf'symbolValue")
                 || self.calls_any(REDEFINING)
             {

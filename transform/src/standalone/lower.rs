@@ -143,7 +143,10 @@ impl<'a, 'b> Lowering<'a, 'b> {
                     _ => self.call(head, operands),
                 }
             }
-            (head @ ("Block" | "DoList" | "DoTimes"), [variable, source @ .., body]) => {
+            (
+                head @ ("Block" | "DoList" | "DoGrowingList" | "DoTimes"),
+                [variable, source @ .., body],
+            ) => {
                 let mut operands = vec![variable.clone()];
                 operands.extend(self.operands(source));
                 operands.push(self.scoped(std::slice::from_ref(variable), |this| {

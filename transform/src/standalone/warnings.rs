@@ -23,18 +23,20 @@ const DEPTHS: RangeInclusive<u64> = 1500..=200_000;
 
 /// The same for functions that take more stack, since they recur within one of these forms.
 const COSTLY_DEPTHS: RangeInclusive<u64> = 500..=200_000;
-const COSTLY: [&str; 7] = [
+const COSTLY: [&str; 8] = [
     "Fn",
     "Block",
     "WithLabels",
     "catch",
     "unwindProtect",
     "DoList",
+    "DoGrowingList",
     "DoTimes",
 ];
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 enum Reason {
+    Algebra,
     Floats,
     Eval,
     Reading,
@@ -49,6 +51,7 @@ impl Reason {
     fn of_primitive(primitive: &str) -> Reason {
         match primitive.split('\'').next().unwrap_or_default() {
             "Float" | "Single" | "Double" | "float" | "integerDecodeFloat" => Reason::Floats,
+            "Algebraic" => Reason::Algebra,
             "Reader" => Reason::Reading,
             "File" => Reason::Files,
             "Time" => Reason::Clock,
@@ -58,6 +61,10 @@ impl Reason {
 
     fn diagnostic(&self, span: Span) -> Diagnostic {
         let (what, workaround) = match self {
+            Reason::Algebra => (
+                "algebraic mode is a part of the engine of transcas",
+                "`transcas run` runs the translation that is made without `--standalone`",
+            ),
             Reason::Floats => ("stock Yacas has no machine floats", "compute with ratios"),
             Reason::Eval => (
                 "`eval` there takes only calls of functions, `quote`, `if` and `progn`",
@@ -119,6 +126,9 @@ pub(super) fn find(
         if deep.contains("") && !statement.parts.is_empty() && recurs_locally(&statement.written) {
             found.push((Reason::Recursion, String::new()));
         }
+        if seen.contains(&Reason::Algebra) {
+            break;
+        }
         for (reason, word) in found {
             if seen.insert(reason.clone()) {
                 let span = place(statement, translations[statement.file].source.text(), &word);
@@ -178,6 +188,7 @@ fn tainted(linked: &Linked) -> BTreeMap<&Need, Reason> {
 fn calls_data(linker: &Linker) -> bool {
     let is_taken = |it: &Node| matches!(it.head(), "car" | "first" | "cdr" | "cadr" | "second");
     let mut found = linker.symbols.calls_any("eval symbolFunction fdefinition");
+    found |= linker.symbols.is_standard_lisp && linker.symbols.calls_any("compile");
     for part in linker.program.parts() {
         part.visit(&mut |node| {
             found |= match node.parts() {
@@ -231,7 +242,9 @@ impl Survey<'_> {
             {
                 note(Reason::Eval, &symbol);
             } else if self.calls_data && !is_operator(&symbol) {
-                let reason = self.tainted.get(&Need::Value(local_name(&symbol)));
+                let reason = self
+                    .tainted
+                    .get(&Need::Value(self.linker.symbols.spelling(&symbol)));
                 reason.into_iter().for_each(|it| note(it.clone(), &symbol));
             }
         }
@@ -256,7 +269,7 @@ impl Survey<'_> {
             ("codeChar", [code]) if integer(code) > Some(127) => {
                 note(Reason::WideText, "CODE-CHAR")
             }
-            ("yOrNP" | "yesOrNoP", _) => note(Reason::Files, ""),
+            ("yOrNP" | "yesOrNoP" | "Sl'read" | "readch", _) => note(Reason::Files, ""),
             ("readLine" | "readChar" | "listen", _) if self.is_keyboard(operands.first()) => {
                 note(Reason::Files, "")
             }
@@ -271,7 +284,9 @@ impl Survey<'_> {
                     matches!(head, "funcall" | "apply" | "reduce") || head.starts_with("map");
                 let passed = operands.iter().take(if head == "map" { 2 } else { 1 });
                 for (_, symbol) in passed.filter(|_| is_caller).flat_map(symbols_in) {
-                    let reason = self.tainted.get(&Need::Value(local_name(&symbol)));
+                    let reason = self
+                        .tainted
+                        .get(&Need::Value(self.linker.symbols.spelling(&symbol)));
                     reason.into_iter().for_each(|it| note(it.clone(), &symbol));
                 }
             }

@@ -46,7 +46,7 @@ fn is_contested(name: &str) -> bool {
 }
 
 /// Between an identifier's name and its symbol's.
-pub(super) fn inverted(name: &str) -> String {
+pub fn inverted(name: &str) -> String {
     let invert = |letter: char| {
         if letter.is_ascii_lowercase() {
             letter.to_ascii_uppercase()
@@ -66,7 +66,8 @@ pub fn presented_name(name: Symbol) -> Symbol {
     }
 }
 
-fn resolved_name(name: Symbol) -> Symbol {
+/// The name by which the engine knows a function that a translation writes so.
+pub fn resolved_name(name: Symbol) -> Symbol {
     match name.as_str().strip_prefix("Cl'") {
         Some(other) if is_contested(other) => other.into(),
         _ if is_contested(name.as_str()) => Symbol::new(&format!("Sl'{name}")),
@@ -85,6 +86,7 @@ pub fn resolve(code: &Value) -> Value {
     };
     let mut operands: Vec<Value> = call.arguments().collect();
     match (head.as_str(), &mut operands[..]) {
+        ("Algebraic", [expression]) => return crate::algebra::in_symbolic_code(expression),
         ("Quote", [datum]) => *datum = resolve_datum(datum),
         ("Sym", [name]) => return symbol_form(&inverted(&string_of(name).unwrap_or_default())),
         ("Fn", [Value::Atom(name)]) => *name = resolved_name(*name),

@@ -1,0 +1,199 @@
+//! REDUCE's algebraic mode, as far as it needs no library. The cases hold what REDUCE printed;
+//! the other expected values are mathematical facts.
+
+mod common;
+
+use std::fs;
+use std::path::Path;
+
+use common::{Finished, check, folder_with, transcas};
+
+fn on_source(source: &str, arguments: &[&str]) -> Finished {
+    transcas(
+        folder_with(&[("a.red", source.as_bytes())]).path(),
+        arguments,
+        "",
+    )
+}
+
+#[track_caller]
+fn lines(finished: &Finished) -> Vec<String> {
+    assert_eq!(finished.status, Some(0), "{}", finished.errors);
+    let text = String::from_utf8_lossy(&finished.output);
+    let lines = text.lines().filter(|line| !line.is_empty());
+    lines
+        .map(|line| line.trim_end_matches('$').to_owned())
+        .collect()
+}
+
+#[track_caller]
+fn check_values(setup: &str, cases: &[(&str, &str)]) {
+    let statements: String = cases
+        .iter()
+        .map(|it| format!("write ({});\n", it.0))
+        .collect();
+    let finished = on_source(
+        &format!("off nat; {setup}\n{statements}"),
+        &["run", "a.red"],
+    );
+    assert_eq!(
+        lines(&finished),
+        Vec::from_iter(cases.iter().map(|it| it.1))
+    );
+}
+
+#[test]
+fn translations_print_what_reduce_printed() {
+    let cases = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/reduce-algebraic");
+    let paths = fs::read_dir(cases)
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    for path in paths.filter(|path| path.extension().is_some_and(|it| it == "red")) {
+        let folder = folder_with(&[("a.red", &fs::read(&path).unwrap())]);
+        lines(&transcas(
+            folder.path(),
+            &["translate", "a.red", "-o", "a.ys"],
+            "",
+        ));
+        let expected = fs::read_to_string(path.with_extension("out")).unwrap();
+        let found = lines(&transcas(folder.path(), &["run", "a.ys"], ""));
+        assert_eq!(
+            found,
+            Vec::from_iter(expected.lines()),
+            "{}",
+            path.display()
+        );
+    }
+}
+
+#[test]
+fn an_expression_equal_to_zero_is_zero() {
+    let zeros = [
+        "1/(x - 1) - 1/(x + 1) - 2/(x^2 - 1)",
+        "(x^3 - y^3)/(x - y) - (x^2 + x*y + y^2)",
+        "sqrt 12 - 2*sqrt 3",
+        "1/sqrt 2 - sqrt 2/2",
+        "8^(2/3) - 4",
+        "(1 + i)^2 - 2*i",
+        "e^(2*x + y) - exp(x)^2*exp y",
+        "2^(n + 1) - 2*2^n",
+        "e^(i*pi) + 1",
+        "sin(-x) + sin x + cos(2*pi/3) + 1/2",
+        "sin(x + pi) + sin x",
+        "log(e^3) - 3",
+        "0.25 - 1/4",
+        "det mat((a,b),(c,d)) - a*d + b*c",
+        "sum(k^2, k, 1, n) - n*(n + 1)*(2*n + 1)/6",
+        "resultant(x^2 - 2, x - y, x) - y^2 + 2",
+    ];
+    check_values("", &zeros.map(|it| (it, "0")));
+}
+
+#[test]
+fn an_integral_has_its_integrand_as_derivative() {
+    let integrands = [
+        "a*x^2 + 1/x",
+        "(x^3 + 1)/((x^2 + 1)^2*(x - 2))",
+        "1/(x^2 - 2)",
+        "sqrt x",
+        "x^2*e^(2*x)",
+        "x*cos(3*x)",
+        "e^x*sin x",
+        "x*e^(x^2)",
+        "x^2*log x",
+        "atan x",
+    ];
+    let differences = integrands.map(|it| format!("df(int({it}, x), x) - ({it})"));
+    check_values(
+        "",
+        &Vec::from_iter(differences.iter().map(|it| (it.as_str(), "0"))),
+    );
+}
+
+#[test]
+fn factors_roots_and_limits() {
+    check_values(
+        "",
+        &[
+            ("length factorize(x^12 - 1)", "6"),
+            ("length factorize(x^4 + 1)", "1"),
+            ("length factorize(x^4 + 4*y^4)", "2"),
+            ("factorize(3*(x + 1)^2)", "{{3,1},{x + 1,2}}"),
+            ("factorize 12", "{{2,2},{3,1}}"),
+            ("solve(x^2 - 5*x + 6, x)", "{x=3,x=2}"),
+            (
+                "solve({x^2 + y^2 = 25, x - y = 1}, {x, y})",
+                "{{x=4,y=3},{x=-3,y=-4}}",
+            ),
+            ("length solve({x^2 + y^2 = 25, x*y = 12}, {x, y})", "4"),
+            ("limit((1 - cos x)/x^2, x, 0)", "1/2"),
+            ("limit((2*x^2 + 1)/(x^2 - 3), x, infinity)", "2"),
+            ("int(x^2, x, 0, 3)", "9"),
+        ],
+    );
+}
+
+#[test]
+fn rules_and_declarations() {
+    let setup = "operator f, g, h; linear g; antisymmetric h; depend y, x;
+        for all a, b let f(a*b) = f(a) + f(b);
+        for all n such that fixp n and n > 1 let f(n) = n*f(n - 1); f(1) := 1$
+        let sin(~u)^2 + cos(~u)^2 => 1; let p*q = 3;
+        operator s; for all n let s(n) = if n = 0 then 0 else for k := 1:n sum k;";
+    check_values(
+        setup,
+        &[
+            ("f(u*v*w) - f(u) - f(v) - f(w)", "0"),
+            ("f 5", "120"),
+            ("s 4 + s 0 + s 2", "13"),
+            ("(sin x + cos x)^2 - 2*sin x*cos x", "1"),
+            ("p^2*q^3/q", "9"),
+            ("g(2*x + 3, x) - 2*g(x, x) - 3*g(1, x)", "0"),
+            ("h(u, v) + h(v, u) + h(u, u)", "0"),
+            ("df(y^2, x)", "2*df(y,x)*y"),
+            ("map(~w^2, {1, 2}) . select(~w > 1, {1, 2})", "{{1,4},2}"),
+        ],
+    );
+}
+
+#[test]
+fn switches_choose_the_numbers() {
+    check_values(
+        "on rounded;",
+        &[("1/3", "0.333333333333"), ("sqrt 2", "1.41421356237")],
+    );
+    check_values(
+        "setmod 7$ on modular;",
+        &[("(x + 3)^7", "x**7 + 3"), ("1/3", "5")],
+    );
+}
+
+#[test]
+fn the_two_modes_call_each_other() {
+    let setup = "symbolic procedure twice n; 2*n; symbolic operator twice;
+        symbolic procedure slope n; algebraic df(x^n, x);";
+    check_values(
+        setup,
+        &[("twice 21 + lisp(1 + 2)", "45"), ("lisp slope 3", "3*x**2")],
+    );
+}
+
+#[test]
+fn an_operator_with_no_counterpart_is_a_hole() {
+    let finished = on_source(
+        "g := groebner({x}, {x})$",
+        &["translate", "a.red", "-o", "a.ys"],
+    );
+    check(
+        &finished,
+        1,
+        "",
+        &["`groebner` is not declared", "a.red:1:6"],
+    );
+}
+
+#[test]
+fn what_needs_the_library_says_so() {
+    let finished = on_source("write limit(x*log x, x, 0);", &["run", "a.red"]);
+    check(&finished, 1, "", &["--library DIR"]);
+}
