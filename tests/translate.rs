@@ -27,7 +27,12 @@ fn translated(source: &str) -> String {
 #[test]
 fn the_examples_print_what_their_own_systems_printed() {
     let examples = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples");
-    for name in ["polynomials.lisp", "derivative.lisp", "rewriting.ys"] {
+    for name in [
+        "polynomials.lisp",
+        "derivative.lisp",
+        "rewriting.ys",
+        "postfix.ys",
+    ] {
         let expected = fs::read_to_string(examples.join(name).with_extension("out")).unwrap();
         check(&transcas(&examples, &["run", name], ""), 0, &expected, &[]);
     }

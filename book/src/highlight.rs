@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use transcas_grammars::lisp;
 use transcas_grammars::script::{ExprKind, Statements};
-use transcas_reader::Source;
+use transcas_grammars::{lisp, rlisp, spad};
+use transcas_reader::{Grammar, Source, Tree};
 
 use crate::model::Code;
 
@@ -13,6 +13,10 @@ const SCRIPT_KEYWORDS: &str = "if else If While Until For ForEach Local LocalSym
     Lambda Rule RuleBase And Or Not Where True False";
 const LISP_KEYWORDS: &str = "lambda let let* flet labels if when unless cond case loop do do* dolist \
     dotimes progn prog block return return-from go setq setf and or";
+const RLISP_KEYWORDS: &str = "symbolic algebraic procedure smacro inline begin end scalar integer if \
+    then else for each in step until while repeat do collect join return go to where";
+const SPAD_KEYWORDS: &str = "if then else for in while repeat break iterate return with add where \
+    import from has case pretend define default extend generate yield try catch throw free local";
 const C_KEYWORDS: &str = "if else for while do switch case break continue return struct class enum \
     const static void int char typedef fn let mut pub use impl match function var new";
 
@@ -46,9 +50,8 @@ pub(crate) fn marks(code: &Code) -> Marks {
         _ if code.is_transcript() => return transcript(&code.text),
         _ if code.is_script() => return script(&code.text),
         "lisp" | "lsp" | "cl" | "common-lisp" | "commonlisp" => return lisp(&code.text),
-        "c" | "cpp" | "c++" | "java" | "rust" | "rs" | "js" | "javascript" => {
-            lexicon(&["//"], C_KEYWORDS)
-        }
+        "c" | "cpp" | "c++" => return c_family(&code.text),
+        "java" | "rust" | "rs" | "js" | "javascript" => lexicon(&["//"], C_KEYWORDS),
         "sh" | "bash" | "shell" | "make" | "toml" | "yaml" | "json" => lexicon(
             &["#"],
             "if then else fi for do done while case esac true false",
@@ -57,14 +60,13 @@ pub(crate) fn marks(code: &Code) -> Marks {
             &["#"],
             "def class if elif else for in while return import from lambda",
         ),
-        "spad" | "aldor" | "axiom" => lexicon(
-            &["--", "++"],
-            "if then else for in while repeat return with add where",
-        ),
-        "rlisp" | "reduce" | "red" => lexicon(
-            &["%"],
-            "procedure begin end scalar if then else for each while do return",
-        ),
+        "spad" | "fricas" => return spad(&code.text, spad::Dialect::Fricas),
+        "axiom" => return spad(&code.text, spad::Dialect::Axiom),
+        "aldor" => return spad(&code.text, spad::Dialect::Aldor),
+        "rlisp" | "reduce" | "red" => {
+            let (tree, _) = rlisp::parse(&code.text, rlisp::Dialect::Rlisp, Rc::default());
+            return tokens(&code.text, &tree, rlisp::grammar(), RLISP_KEYWORDS);
+        }
         _ => return Vec::new(),
     };
     general(&code.text, &lexicon)
@@ -151,6 +153,67 @@ fn lisp(text: &str) -> Marks {
         Some((range, class))
     });
     marks.collect()
+}
+
+fn spad(text: &str, dialect: spad::Dialect) -> Marks {
+    tokens(
+        text,
+        &spad::parse(text, dialect).0,
+        spad::grammar(dialect),
+        SPAD_KEYWORDS,
+    )
+}
+
+fn tokens(text: &str, tree: &Tree, grammar: &Grammar, keywords: &str) -> Marks {
+    let marks = tree.tokens().iter().filter_map(|token| {
+        let word = &text[token.span.range()];
+        let class = match word.trim_start().chars().next()? {
+            _ if grammar.is_trivia(token.kind) => Class::Comment,
+            '"' => Class::String,
+            '0'..='9' => Class::Number,
+            _ => is_among(word, keywords).then_some(Class::Keyword)?,
+        };
+        Some((token.span.range(), class))
+    });
+    marks.collect()
+}
+
+/// The grammar of C++ serves for C too, as far as colours go.
+fn c_family(text: &str) -> Marks {
+    let mut parser = tree_sitter::Parser::new();
+    let tree = parser
+        .set_language(&tree_sitter_cpp::LANGUAGE.into())
+        .ok()
+        .and_then(|()| parser.parse(text, None));
+    let (mut marks, mut waiting) = (
+        Vec::new(),
+        Vec::from_iter(tree.as_ref().map(tree_sitter::Tree::root_node)),
+    );
+    while let Some(node) = waiting.pop() {
+        let class = match node.kind() {
+            "comment" => Class::Comment,
+            "string_literal" | "char_literal" | "raw_string_literal" | "system_lib_string" => {
+                Class::String
+            }
+            "number_literal" => Class::Number,
+            kind if kind == "primitive_type"
+                || (!node.is_named() && kind.ends_with(char::is_alphabetic)) =>
+            {
+                Class::Keyword
+            }
+            _ => {
+                waiting.extend(
+                    node.children(&mut node.walk())
+                        .collect::<Vec<_>>()
+                        .into_iter()
+                        .rev(),
+                );
+                continue;
+            }
+        };
+        marks.extend((!node.byte_range().is_empty()).then(|| (node.byte_range(), class)));
+    }
+    marks
 }
 
 fn general(text: &str, lexicon: &Lexicon) -> Marks {

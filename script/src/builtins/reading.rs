@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use regex::Regex;
+use rustc_hash::FxHashMap;
 use transcas_grammars::script::Statements;
 use transcas_reader::Source;
 
@@ -100,6 +102,13 @@ pub(super) fn install(engine: &mut Engine) {
     engine.define_native("ReadToken", 0, 0, |engine, _| {
         Ok(next_token(engine)?.unwrap_or_else(|| Value::atom(END_OF_FILE)))
     });
+    engine.define_library_native("ReadRest", 0, 0, |engine, _| {
+        let input = current_input(engine)?;
+        let rest = Value::text(&input.source.text()[input.consumed..]);
+        (input.consumed, input.statements) = (input.source.text().len(), None);
+        Ok(rest)
+    });
+    engine.define_library_native("MatchRegex", 3, 3, match_regex);
     macro_rules! tokenizer {
         ($name:literal, $kind:ident) => {
             engine.define_native($name, 0, 0, |engine, _| {
@@ -115,6 +124,38 @@ pub(super) fn install(engine: &mut Engine) {
     engine.define_native("LispReadListed", 0, 0, |engine, _| {
         read_prefix_form(engine, Some(symbol::LIST))
     });
+}
+
+#[derive(Default)]
+struct Regexes(FxHashMap<String, Regex>);
+
+/// `MatchRegex(regex, text, start)` is what the regex matches at that byte, counted from 1.
+fn match_regex(engine: &mut Engine, arguments: &[Value]) -> Outcome {
+    let (pattern, Value::Text(whole)) = (text(engine, &arguments[0])?, &arguments[1]) else {
+        return Err(engine.expected("a string", &arguments[1]));
+    };
+    let (whole, start) = (
+        whole.borrow(),
+        arguments[2]
+            .as_int()
+            .and_then(|start| usize::try_from(start).ok()?.checked_sub(1)),
+    );
+    let rest = start
+        .and_then(|start| whole.get(start..))
+        .ok_or_else(|| engine.expected("the place of a character", &arguments[2]))?;
+    if !engine.extension::<Regexes>().0.contains_key(&pattern) {
+        let regex = Regex::new(&format!(r"\A(?:{pattern})"))
+            .map_err(|error| engine.fail(error.to_string()))?;
+        engine
+            .extension::<Regexes>()
+            .0
+            .insert(pattern.clone(), regex);
+    }
+    Ok(Value::text(
+        engine.extension::<Regexes>().0[&pattern]
+            .find(rest)
+            .map_or("", |found| found.as_str()),
+    ))
 }
 
 fn redirect(
