@@ -179,6 +179,13 @@ fn the_two_modes_call_each_other() {
 }
 
 #[test]
+fn results_are_printed_in_both_modes_on_request() {
+    let source = "off nat; x := 3; y := 4$ x + y; symbolic; 'a . '(b);";
+    let finished = on_source(source, &["run", "--print-results", "a.red"]);
+    assert_eq!(lines(&finished), ["x := 3", "7", "(a b)"]);
+}
+
+#[test]
 fn an_operator_with_no_counterpart_is_a_hole() {
     let finished = on_source(
         "g := groebner({x}, {x})$",

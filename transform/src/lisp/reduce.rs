@@ -7,7 +7,7 @@ use transcas_grammars::rlisp::{self, Dialect, Form, Host, LISTING, Statement, St
 use transcas_reader::{Source, Span, Tree};
 use transcas_runtime::FORMAT_VERSION;
 use transcas_runtime::lisp::standard::{RUNTIME_NAME, datum, identifier};
-use transcas_runtime::lisp::{Places, ReadForm, TopLevel, symbol_of_script_name};
+use transcas_runtime::lisp::{Places, ReadForm, TopLevel, find_package, intern};
 use transcas_script::{Engine, Outcome, Value};
 
 use super::algebraic::Mode;
@@ -165,7 +165,8 @@ impl Reading {
                 code = wrapped(identifier(engine, "algebraic"), code);
             }
             if statement.is_echoed && self.prints_results {
-                code = wrapped(symbol_of_script_name(engine, "Transcas'echo".into())?, code);
+                let package = find_package(engine, "TRANSCAS").expect("the runtime has made it");
+                code = wrapped(intern(&package, "ECHO"), code);
             } else if statement.is_echoed && is_bare_expression(inner) {
                 self.unechoed.get_or_insert(span);
             }
