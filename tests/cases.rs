@@ -86,6 +86,16 @@ fn failure(program: &Path) -> Option<String> {
     if kind == "doctest" {
         found = found.split_inclusive('\n').next_back().unwrap_or_default();
     }
+    // FriCAS puts blanks of its own round each line, so its record has none.
+    let trimmed: String = found
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty())
+        .map(|line| format!("{line}\n"))
+        .collect();
+    if kind == "spad" {
+        found = &trimmed;
+    }
     let same = expected
         .split('\n')
         .zip(found.split('\n'))

@@ -212,8 +212,35 @@ impl Shaper<'_> {
         let joint = links.len();
         links.extend(self.links(infix.right, right, infix.precedence));
         links[joint].operator = infix.name;
-        links[joint].spaced = !is_ratio && infix.name != "_" && !is_selection(&infix);
+        links[joint].spaced = !is_ratio && infix.name != "_" && !self.is_selection(&infix);
         Form::Chain(links)
+    }
+
+    /// Whether a dot picks an operation, as in `R.zero()`, or a numbered field, as in `box.width'1`.
+    fn is_selection(&self, infix: &Infix) -> bool {
+        let is_operand_word =
+            |name: &str| name.starts_with(|first: char| first.is_ascii_alphabetic());
+        let selects = match &infix.right.kind {
+            NodeKind::Call(name, _) => {
+                is_operand_word(name)
+                    && !["List", "Prog", "Sym", "Key", "Char", "Single", "Double"]
+                        .contains(&name.as_str())
+            }
+            NodeKind::Name(name) => {
+                is_operand_word(name)
+                    && name
+                        .rsplit_once('\'')
+                        .is_some_and(|(_, position)| position.parse::<u32>().is_ok())
+            }
+            _ => false,
+        };
+        // After a number, the dot would be a decimal point.
+        let ends_in_word = || match (&infix.left.kind, self.notation(infix.left)) {
+            (_, Notation::Infix(inner)) => self.is_selection(&inner),
+            (NodeKind::Name(name), _) => is_operand_word(name),
+            (_, notation) => matches!(notation, Notation::Call(..) | Notation::Index(..)),
+        };
+        infix.name == "." && selects && ends_in_word()
     }
 
     /// The operands of a chain of the given precedence, or else the shape as one operand.
@@ -336,28 +363,4 @@ fn gap(operator: &str) -> &'static str {
 
 fn quote(text: &str) -> String {
     format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
-}
-
-/// Whether a dot picks an operation, as in `R.zero()`, or a numbered field, as in `box.width'1`.
-fn is_selection(infix: &Infix) -> bool {
-    let is_operand_word = |name: &str| name.starts_with(|first: char| first.is_ascii_alphabetic());
-    let selects = match &infix.right.kind {
-        NodeKind::Call(name, _) => {
-            is_operand_word(name)
-                && !["List", "Prog", "Sym", "Key", "Char", "Single", "Double"]
-                    .contains(&name.as_str())
-        }
-        NodeKind::Name(name) => {
-            is_operand_word(name)
-                && name
-                    .rsplit_once('\'')
-                    .is_some_and(|(_, position)| position.parse::<u32>().is_ok())
-        }
-        _ => false,
-    };
-    let ends_in_word = match &infix.left.kind {
-        NodeKind::Call(name, _) => is_operand_word(name) || name == ".",
-        other => matches!(other, NodeKind::Name(name) if is_operand_word(name)),
-    };
-    infix.name == "." && selects && ends_in_word
 }

@@ -139,11 +139,22 @@ struct Writer<'a> {
     pieces: Vec<Range<usize>>,
 }
 
+#[derive(PartialEq)]
+enum Key {
+    Variable(String),
+    Token(String),
+}
+
+impl Key {
+    fn is_variable(&self) -> bool {
+        matches!(self, Key::Variable(_))
+    }
+}
+
 /// A token of the pattern or the template, with the nodes of the file that it stands for.
 struct Item<'a> {
     leaf: &'a Node,
-    /// The name of a variable, or else the token.
-    key: (bool, String),
+    key: Key,
     nodes: &'a [Node],
 }
 
@@ -189,7 +200,7 @@ impl<'a> Writer<'a> {
         let new = self.items(self.template, &|_, key| {
             found
                 .iter()
-                .find(|item| key.0 && item.key == *key)
+                .find(|item| key.is_variable() && item.key == *key)
                 .map_or(&[], |item| item.nodes)
         });
         let partners = partners(&found, &new);
@@ -226,27 +237,27 @@ impl<'a> Writer<'a> {
     fn items(
         &self,
         fragment: &'a Fragment,
-        nodes_of: &dyn Fn(&Node, &(bool, String)) -> &'a [Node],
+        nodes_of: &dyn Fn(&Node, &Key) -> &'a [Node],
     ) -> Vec<Item<'a>> {
         let (mut items, mut drops_separator): (Vec<Item>, _) = (Vec::new(), false);
         for leaf in fragment.leaves() {
             let token = fragment.document.token(leaf);
             let key = fragment.variable(leaf).map_or_else(
-                || (false, self.pattern.language.folded(token).into_owned()),
-                |variable| (true, variable.name.clone()),
+                || Key::Token(self.pattern.language.folded(token).into_owned()),
+                |variable| Key::Variable(variable.name.clone()),
             );
             let nodes = nodes_of(leaf, &key);
             if std::mem::take(&mut drops_separator) && matches!(token, "," | ";") {
                 continue;
             }
-            if key.0 && nodes.is_empty() {
+            if key.is_variable() && nodes.is_empty() {
                 drops_separator = items
-                    .pop_if(|last| last.key == (false, ",".to_owned()))
+                    .pop_if(|last| last.key == Key::Token(",".to_owned()))
                     .is_none();
                 continue;
             }
             // A run of C's statements has its own last semicolon.
-            drops_separator = key.0
+            drops_separator = key.is_variable()
                 && nodes.len()
                     + usize::from(
                         fragment
@@ -327,7 +338,7 @@ impl<'a> Writer<'a> {
     fn token(&self, item: &Item, partner: Option<&Item>) -> String {
         let written = self.template.document.token(item.leaf);
         let old = partner
-            .filter(|partner| !partner.key.0)
+            .filter(|partner| !partner.key.is_variable())
             .and_then(|partner| partner.nodes.first())
             .map(|node| self.document.token(node));
         match old {
@@ -381,7 +392,7 @@ fn partners(found: &[Item], new: &[Item]) -> Vec<Option<usize>> {
         && found
             .iter()
             .zip(new)
-            .all(|(one, other)| one.key.0 == other.key.0)
+            .all(|(one, other)| one.key.is_variable() == other.key.is_variable())
     {
         return (0..new.len()).map(Some).collect();
     }
