@@ -43,6 +43,9 @@ pub(crate) struct Reading {
     /// End the program with a call of this function of no arguments
     #[arg(long, value_name = "NAME")]
     entry: Option<String>,
+    /// Add this keyword to Common Lisp's `*features*`; may be repeated
+    #[arg(long = "feature", value_name = "NAME")]
+    features: Vec<String>,
     /// Print the value of each RLISP statement that ends in `;`, as REDUCE does
     #[arg(long)]
     print_results: bool,
@@ -55,6 +58,7 @@ impl Reading {
     pub(crate) fn settings(&self) -> Result<Settings, Status> {
         let mut settings = settings_with(&self.rules)?;
         settings.entry = self.entry.clone();
+        settings.features = self.features.clone();
         settings.prints_results = self.print_results;
         settings.traces = self.trace;
         Ok(settings)

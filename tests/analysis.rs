@@ -64,7 +64,7 @@ fn each_fault_is_found_in_script() {
 
 #[test]
 fn patterns_are_checks_and_holes_are_grouped() {
-    let source = b"(defun f (x) (eq x 1))\n(defclass a () ())\n(defclass b () ())\n";
+    let source = b"(defun f (x) (eq x 1))\n(trace a)\n(trace b)\n";
     let folder = folder_with(&[
         ("a.lisp", source),
         ("own", b"find: (eq ?x 1)\nmessage: use eql\n"),

@@ -46,6 +46,8 @@ pub struct Options {
     pub rules: Vec<Rc<Source>>,
     /// A function of no arguments, in the source's spelling, that the program ends by calling.
     pub entry: Option<String>,
+    /// Names to add to Common Lisp's `*features*`, in either case, with or without a colon.
+    pub features: Vec<String>,
     /// Print the value of each RLISP statement that ends in `;`, as REDUCE does.
     pub prints_results: bool,
     /// Look for faults in the program; see `Translation::findings`.

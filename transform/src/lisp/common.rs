@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use transcas_reader::Source;
+use transcas_reader::{Source, Span};
 use transcas_runtime::FORMAT_VERSION;
-use transcas_runtime::lisp::{self, DEFAULT_PACKAGE, FormReader, RUNTIME_NAME, TopLevel};
+use transcas_runtime::lisp::{self, DEFAULT_PACKAGE, FormReader, RUNTIME_NAME, ReadForm, TopLevel};
 use transcas_script::{Engine, Outcome, Value};
 
 use super::draft::Draft;
@@ -19,7 +19,18 @@ pub fn translate(
     options: &Options,
 ) -> Result<Vec<Translation>, RulesError> {
     program::translate(&header(sources), options, |engine| {
-        let mut drafts: Vec<Draft> = sources.iter().map(|source| read(engine, source)).collect();
+        let mut drafts: Vec<Draft> = sources
+            .iter()
+            .enumerate()
+            .map(|(index, source)| {
+                let features = if index == 0 {
+                    &options.features[..]
+                } else {
+                    &[]
+                };
+                read(engine, source, features)
+            })
+            .collect();
         if let (Some(entry), Some(last)) = (&options.entry, drafts.last_mut()) {
             let call =
                 match FormReader::new(&Source::new("--entry", format!("({entry})"))).read(engine) {
@@ -43,7 +54,7 @@ pub fn load_source(engine: &mut Engine, source: &Rc<Source>) -> Outcome<()> {
     Ok(())
 }
 
-fn read(engine: &mut Engine, source: &Rc<Source>) -> Draft {
+fn read(engine: &mut Engine, source: &Rc<Source>, features: &[String]) -> Draft {
     let mut reader = FormReader::new(source);
     let mut draft = Draft::new(
         engine,
@@ -51,6 +62,10 @@ fn read(engine: &mut Engine, source: &Rc<Source>) -> Draft {
         Some(reader.comments().map(outline::comment).collect()),
     );
     let _ = lisp::start_file(engine).map_err(|unwind| engine.take_pending(unwind));
+    for name in features {
+        let form = feature_form(engine, name);
+        draft.add(engine, form);
+    }
     loop {
         engine.set_sandbox(staging::SANDBOX);
         let Some(item) = reader.read(engine) else {
@@ -58,6 +73,20 @@ fn read(engine: &mut Engine, source: &Rc<Source>) -> Draft {
         };
         draft.add(engine, item);
     }
+}
+
+/// `(pushnew :name *features*)`, so that the feature is there when the translation runs too.
+fn feature_form(engine: &mut Engine, name: &str) -> TopLevel {
+    let parts = [
+        lisp::standard_symbol(engine, "PUSHNEW"),
+        lisp::keyword(engine, &name.trim_start_matches(':').to_uppercase()),
+        lisp::standard_symbol(engine, "*FEATURES*"),
+    ];
+    TopLevel::Form(ReadForm {
+        datum: Value::pairs(parts, Value::FALSE),
+        span: Span::default(),
+        places: Default::default(),
+    })
 }
 
 fn header(sources: &[Rc<Source>]) -> Value {

@@ -11,7 +11,7 @@ const PREDICATES: &str = "
     eq eql equal equalp not zerop plusp minusp oddp evenp logtest logbitp boundp
     eq' slash'eq lt' gt' lt'eq gt'eq char'eq char'slash'eq char'lt char'gt char'lt'eq char'gt'eq
     charEqual string'eq stringEqual alphaCharP alphanumericp upperCaseP lowerCaseP typep
-    every notany notevery IsTagged";
+    every notany notevery IsTagged HasNextMethod";
 
 const PURE: &str = "
     car cdr caar cadr cdar cddr caddr cdddr cadar caadr first second third rest nth nthcdr

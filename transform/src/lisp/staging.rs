@@ -27,6 +27,7 @@ pub(super) const SANDBOX: Sandbox = Sandbox {
 const DEFINERS: &str = "
     Define defmacro Macro Template Accessors DefineStructure DefineCondition DefineType DefineSetf
     DefineSetter DefineSetfExpander DefineSymbolMacro DeclareSpecial IfUsed
+    DefineClass DefineReader DefineWriter DefineGeneric DefineMethod
     DefineMacro DefineFexpr Fluid Global";
 
 /// What changes how later forms are read or translated.
@@ -35,6 +36,7 @@ const STEERS_TRANSLATION: &str = "
     unexport import shadow shadowingImport unintern proclaim defmacro Setf'macroFunction
     DefineSetf DefineSetter DefineSetfExpander DefineSymbolMacro Setf'readtableCase
     Setf''features' Setf''package' Setf''readBase' Setf''readDefaultFloatFormat' Setf''readtable'
+    setMacroCharacter setDispatchMacroCharacter makeDispatchMacroCharacter setSyntaxFromChar
     Sl'DeclareFluid Sl'DeclareGlobal fluid global unfluid share";
 
 const USES_PROPERTIES: &str = "
@@ -136,6 +138,9 @@ pub(super) fn add(engine: &mut Engine, tree: &Value) -> Outcome<()> {
                 .unrun_functions
                 .push(tree.clone());
         } else {
+            statements
+                .iter()
+                .for_each(|statement| prepare_specializers(engine, statement));
             replay(engine, tree, origin);
         }
         return Ok(());
@@ -160,6 +165,19 @@ pub(super) fn add(engine: &mut Engine, tree: &Value) -> Outcome<()> {
     let waiting = (!steers).then(|| (tree.clone(), origin));
     engine.extension::<Stage>().waiting.add(&state, waiting);
     Ok(())
+}
+
+/// Defining a method evaluates the forms of its `eql` specializers.
+fn prepare_specializers(engine: &mut Engine, definition: &Expr) {
+    if let Some((op, [.., specializers, _])) = definition.parts()
+        && op.symbol().as_str() == "DefineMethod"
+    {
+        let mentions = Mentions::of(specializers);
+        if mentions.calls_any("Eql") {
+            let state = reach(engine, &mentions).state(engine);
+            bring_up_to_date(engine, &state);
+        }
+    }
 }
 
 /// Runs a tree for its values, after what it depends on.

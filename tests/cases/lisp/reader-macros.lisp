@@ -1,0 +1,36 @@
+;;; Macro characters, in the source and at run time.
+(defun show (&rest xs) (format t "~{~s~^ ~}~%" xs))
+(setf *readtable* (copy-readtable))
+(set-macro-character #\] (get-macro-character #\)))
+(set-macro-character #\[ (lambda (stream char)
+                           (declare (ignore char))
+                           (cons 'list (read-delimited-list #\] stream t))))
+(defun read-marker (stream char)
+  (declare (ignore char))
+  (when (eql (peek-char nil stream) #\N) (read-char stream))
+  (values))
+(set-macro-character #\_ #'read-marker t)
+(set-dispatch-macro-character #\# #\? (lambda (stream sub n)
+                                        (declare (ignore sub))
+                                        `(* ,(or n 2) ,(read stream t nil t))))
+(make-dispatch-macro-character #\!)
+(set-dispatch-macro-character #\! #\u (lambda (stream sub n)
+                                        (declare (ignore sub n))
+                                        (string-upcase (read stream t nil t))))
+
+(defun nested (a_b)
+  _N"Documentation."
+  ;; The brackets end tokens.
+  [1 [a_b #?a_b]#3?5 #+(or) [ignored] #-(or) 'kept])
+(show (nested 4) _"text" !u"up" !U"per")
+(show ['(a . b) #\] #\Space #x1F #(1 2) #c(1 2) '|a]b| "a\"]" #| a #| b |# |# #.(+ 1 2) 1.5])
+(defmacro both (x &rest more) `[,x ,@more (funcall #'1+ ,x)])
+[(show 1)][(show (both 2 3))]
+(show (read-from-string "[a #?b] c") (multiple-value-list (get-macro-character #\a)))
+(let ((*readtable* (copy-readtable nil)))
+  (show (read-from-string "[a")))
+(show (handler-case (read-from-string "[a") (end-of-file () :unfinished)))
+(set-syntax-from-char #\[ #\a)
+(set-syntax-from-char #\% #\;)
+(show '[a % A comment.
+      (get-macro-character #\[))
