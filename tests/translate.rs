@@ -322,3 +322,11 @@ fn long_and_deep_data_are_freed() {
                   (princ 'freed)";
     check(&on_lisp(source, &["run", "a.lisp"]), 0, "FREED", &[]);
 }
+
+#[test]
+fn a_feature_chooses_among_reader_conditionals() {
+    let source = "(princ #+fast 1 #-fast 2)";
+    check(&on_lisp(source, &["run", "a.lisp"]), 0, "2", &[]);
+    let with_feature = on_lisp(source, &["run", "a.lisp", "--feature", "fast"]);
+    check(&with_feature, 0, "1", &[]);
+}
