@@ -89,6 +89,31 @@ fn a_run_may_be_empty_and_a_repeated_variable_must_agree() {
 }
 
 #[test]
+fn a_statement_may_be_written_with_its_semicolon() {
+    gives(
+        "a.ys",
+        "[ Old(a); b; ];",
+        ("Old(?x);", "New(?x);"),
+        "[ New(a); b; ];",
+    );
+}
+
+#[test]
+fn many_runs_in_a_long_list_are_matched() {
+    let source = format!("(f {})(f a a a a a z)", "a ".repeat(300));
+    let expected = source.replace("(f a a a a a z)", "found");
+    gives(
+        "a.lisp",
+        &source,
+        (
+            "(f ?p... a ?q... a ?r... a ?s... a ?t... a ?u... z)",
+            "found",
+        ),
+        &expected,
+    );
+}
+
+#[test]
 fn a_comment_inside_a_match_is_kept() {
     gives(
         "a.lisp",

@@ -1,5 +1,6 @@
 //! Patterns, written in the language of the files. `?x` is one node and `?xs...` a run of them.
 
+use rustc_hash::FxHashSet;
 use transcas_reader::Span;
 
 use crate::document::{Document, Node, Role, span_of};
@@ -24,6 +25,8 @@ pub(crate) struct Variable {
 pub struct Pattern {
     pub(crate) language: Language,
     pub(crate) fragment: Fragment,
+    /// It has several runs, and no variable twice.
+    has_independent_runs: bool,
 }
 
 /// What each token of a pattern has matched, by the token's start. An empty run has no nodes.
@@ -31,7 +34,12 @@ pub(crate) type Captures<'d> = Vec<(u32, &'d [Node])>;
 
 impl Fragment {
     pub(crate) fn read(language: &Language, written: &str) -> Result<Fragment, String> {
-        let (text, variables) = with_stand_ins(written.trim());
+        // Only in C is the semicolon part of its statement.
+        let keeps_end = language.is_lisp() || matches!(language, Language::C | Language::Cpp);
+        let code = written
+            .trim()
+            .trim_end_matches(|end| end == ';' && !keeps_end);
+        let (text, variables) = with_stand_ins(code.trim_end());
         let mut first_fault = None;
         // In C a run of statements must look like one.
         let as_statements = variables
@@ -132,9 +140,22 @@ fn with_stand_ins(written: &str) -> (String, Vec<Variable>) {
 
 impl Pattern {
     pub fn new(language: &Language, written: &str) -> Result<Pattern, String> {
+        let fragment = Fragment::read(language, written)?;
+        let names: FxHashSet<&str> = fragment
+            .variables
+            .iter()
+            .map(|variable| variable.name.as_str())
+            .collect();
+        let runs = fragment
+            .variables
+            .iter()
+            .filter(|variable| variable.is_run)
+            .count();
+        let has_independent_runs = runs > 1 && names.len() == fragment.variables.len();
         let pattern = Pattern {
             language: language.clone(),
-            fragment: Fragment::read(language, written)?,
+            fragment,
+            has_independent_runs,
         };
         match pattern.root() {
             Some(root) if pattern.fragment.variable(root).is_none() => Ok(pattern),
@@ -145,14 +166,7 @@ impl Pattern {
 
     fn root(&self) -> Option<&Node> {
         let Fragment { document, span, .. } = &self.fragment;
-        // A terminator that was written may belong to no node.
-        let without_end = Span::new(span.start, span.end.saturating_sub(1));
-        document.root.parts.iter().find_map(|form| {
-            form.at(*span).or_else(|| {
-                form.at(without_end)
-                    .filter(|_| document.text[span.range()].ends_with(';'))
-            })
-        })
+        document.root.parts.iter().find_map(|form| form.at(*span))
     }
 
     /// The places of all matches, nested ones too, in order.
@@ -179,6 +193,7 @@ impl Pattern {
             document,
             captures: Vec::new(),
             bound: Vec::new(),
+            hopeless: FxHashSet::default(),
         };
         attempt
             .shapes_agree(self.root()?, node)
@@ -191,11 +206,15 @@ struct Attempt<'p, 'd> {
     document: &'d Document,
     captures: Captures<'d>,
     bound: Vec<(&'p str, &'d [Node])>,
+    /// Runs of the pattern and of the file that do not agree, whatever came before them.
+    hopeless: FxHashSet<(*const Node, *const Node, usize)>,
 }
 
 impl<'p, 'd> Attempt<'p, 'd> {
     fn shapes_agree(&mut self, wanted: &'p Node, node: &'d Node) -> bool {
-        let Pattern { language, fragment } = self.pattern;
+        let Pattern {
+            language, fragment, ..
+        } = self.pattern;
         if !wanted.parts.is_empty() {
             return !node.parts.is_empty() && self.runs_agree(&wanted.parts, &node.parts);
         }
@@ -208,7 +227,9 @@ impl<'p, 'd> Attempt<'p, 'd> {
 
     /// Brackets that only group do not matter.
     fn part_agrees(&mut self, wanted: &'p Node, node: &'d Node) -> bool {
-        let Pattern { language, fragment } = self.pattern;
+        let Pattern {
+            language, fragment, ..
+        } = self.pattern;
         if let Some(variable) = fragment.variable(wanted) {
             let is_operand = node.role == Role::Phrase
                 || self.document.token(node).starts_with(char::is_alphabetic);
@@ -243,7 +264,20 @@ impl<'p, 'd> Attempt<'p, 'd> {
         }
     }
 
+    /// Remembers failures, since several runs in one list would otherwise take exponential time.
     fn runs_agree(&mut self, wanted: &'p [Node], nodes: &'d [Node]) -> bool {
+        let key = (wanted.as_ptr(), nodes.as_ptr(), nodes.len());
+        if self.hopeless.contains(&key) {
+            return false;
+        }
+        let agrees = self.runs_agree_anew(wanted, nodes);
+        if !agrees && self.pattern.has_independent_runs {
+            self.hopeless.insert(key);
+        }
+        agrees
+    }
+
+    fn runs_agree_anew(&mut self, wanted: &'p [Node], nodes: &'d [Node]) -> bool {
         let fragment = &self.pattern.fragment;
         let run = |node: &'p Node| fragment.variable(node).filter(|variable| variable.is_run);
         let is_separator = |node: &Node| matches!(fragment.document.token(node), "," | ";");
