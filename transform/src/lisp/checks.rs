@@ -143,7 +143,7 @@ fn accepted_counts(parameters: &[Expr]) -> RangeInclusive<usize> {
 }
 
 /// Visits each node with its place, or the last one before it.
-fn each_with_place(tree: &Expr, visit: &mut dyn FnMut(&Expr, Origin)) {
+pub(super) fn each_with_place(tree: &Expr, visit: &mut dyn FnMut(&Expr, Origin)) {
     let nearest = Cell::new(Origin::NOWHERE);
     tree.visit(&mut |node| {
         nearest.set(if node.origin == Origin::NOWHERE {

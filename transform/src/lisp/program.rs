@@ -1,8 +1,6 @@
 //! Translates the files of a program: rules first, form by form, and then the passes, which by
 //! then know all of it.
 
-use std::cell::Cell;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 use transcas_reader::{Diagnostic, Span};
 use transcas_runtime::lisp::standard;
@@ -163,27 +161,19 @@ fn undefined_calls(
 ) -> Vec<(Origin, Symbol)> {
     let mut calls = FxHashMap::default();
     for tree in trees {
-        let nearest = Cell::new(Origin::NOWHERE);
-        tree.visit(&mut |node| {
-            nearest.set(if node.origin == Origin::NOWHERE {
-                nearest.get()
-            } else {
-                node.origin
-            });
-            match node.parts() {
-                Some((Op::Macro, [name, ..])) => defined.extend(name.as_name()),
-                Some((Op::Other(name), [quoted, _])) if name.as_str() == "DefineFexpr" => {
-                    defined.extend(quoted.operands().first().and_then(Expr::as_name));
-                }
-                Some((Op::Define | Op::DefMacro, [header, ..])) => {
-                    defined.extend(header.op().map(Op::symbol))
-                }
-                Some((Op::Other(name), [_, names])) if name.as_str() == "Accessors" => {
-                    defined.extend(names.operands().iter().filter_map(Expr::as_name));
-                }
-                Some((Op::Other(name), _)) => drop(calls.entry(name).or_insert(nearest.get())),
-                _ => {}
+        checks::each_with_place(tree, &mut |node, origin| match node.parts() {
+            Some((Op::Macro, [name, ..])) => defined.extend(name.as_name()),
+            Some((Op::Other(name), [quoted, _])) if name.as_str() == "DefineFexpr" => {
+                defined.extend(quoted.operands().first().and_then(Expr::as_name));
             }
+            Some((Op::Define | Op::DefMacro, [header, ..])) => {
+                defined.extend(header.op().map(Op::symbol))
+            }
+            Some((Op::Other(name), [_, names])) if name.as_str() == "Accessors" => {
+                defined.extend(names.operands().iter().filter_map(Expr::as_name));
+            }
+            Some((Op::Other(name), _)) => drop(calls.entry(name).or_insert(origin)),
+            _ => {}
         });
     }
     // Only the names of Lisp functions end in a lower-case word.

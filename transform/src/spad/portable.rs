@@ -12,7 +12,7 @@ use transcas_runtime::spad::{Language, resolve, written_types};
 use transcas_script::{Origin, Symbol, Value};
 
 use super::Elaborator;
-use super::code::{block, call, global, list, plain_call, text};
+use super::code::{block, call, global, list, text};
 use super::names::spelled;
 use super::present::head;
 use super::resumable::resumable;
@@ -236,7 +236,6 @@ fn imported(code: &Value, outer: Origin) -> Expr {
             call("Generate", operands)
         }
         ("DoGrowingList", _) => call("DoList", operands),
-        _ if Op::of(name) == Op::Unquote => plain_call(name, operands),
         _ => Expr::call(Op::of(name), operands),
     };
     plain.origin = if compound.origin() == outer {
