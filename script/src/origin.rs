@@ -53,6 +53,11 @@ impl Engine {
         start
     }
 
+    /// The user's sources, in the order in which they became known.
+    pub fn sources(&self) -> impl Iterator<Item = &Rc<Source>> {
+        self.sources.starts.iter().map(|(_, source)| source)
+    }
+
     pub fn place(&self, origin: Origin) -> Option<Place> {
         let starts = &self.sources.starts;
         let index = starts

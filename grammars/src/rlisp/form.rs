@@ -48,6 +48,20 @@ impl Form {
         }
     }
 
+    /// For a form that is used far from where it was written, perhaps in another file.
+    pub(super) fn without_places(&self) -> Form {
+        let each = |forms: &[Form]| forms.iter().map(Form::without_places).collect();
+        let kind = match &self.kind {
+            FormKind::List(items, tail) => FormKind::List(
+                each(items),
+                tail.as_deref().map(Form::without_places).map(Box::new),
+            ),
+            FormKind::Vector(items) => FormKind::Vector(each(items)),
+            atom => atom.clone(),
+        };
+        Form { kind, span: None }
+    }
+
     pub fn as_name(&self) -> Option<&str> {
         match &self.kind {
             FormKind::Name(name) => Some(name),

@@ -43,6 +43,19 @@ pub(super) fn skip_blanks(mut text: &str) -> &str {
     text
 }
 
+/// The length of the `comment ...;` or `/* ... */` that a text starts with.
+pub(super) fn block_comment(text: &str) -> Option<usize> {
+    const WORD: &str = "comment";
+    let end = if let Some(inside) = text.strip_prefix("/*") {
+        inside.find("*/").map(|length| length + 4)
+    } else if text.get(..WORD.len())?.eq_ignore_ascii_case(WORD) && first(text).1 == WORD.len() {
+        text.find([';', '$']).map(|length| length + 1)
+    } else {
+        return None;
+    };
+    Some(end.unwrap_or(text.len()))
+}
+
 /// The name that is written: escapes are removed, and other letters go to lower case.
 pub(super) fn spelled(written: &str) -> String {
     let mut name = String::with_capacity(written.len());

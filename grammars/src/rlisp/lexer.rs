@@ -1,6 +1,4 @@
 //! Sorts lexemes into the grammar's tokens, by the syntax in force and by what came just before.
-//!
-//! It also obeys `#if` and `#define`, which may stand anywhere.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -8,8 +6,8 @@ use std::rc::Rc;
 use transcas_reader::{Lexer, TokenKind};
 
 use super::lexemes::{self, Lexeme, skip_blanks, spelled};
-use super::syntax::{Statement, Syntax};
-use super::{Dialect, Host, read_datum};
+use super::syntax::{Reads, Syntax};
+use super::{Dialect, Host};
 
 macro_rules! tokens {
     ($($variant:ident = $name:literal,)*) => {
@@ -33,6 +31,7 @@ tokens! {
     Quote = "QUOTE", Backquote = "BACKQUOTE", DataAtom = "DATA_ATOM", DataOpen = "DATA_OPEN",
     DataClose = "DATA_CLOSE", DataDot = "DATA_DOT", DataQuote = "DATA_QUOTE", DataBackquote = "DATA_BACKQUOTE",
     DataOpenVector = "DATA_OPEN_VECTOR", DataCloseVector = "DATA_CLOSE_VECTOR",
+    Fragment = "FRAGMENT", Delimiter = "DELIMITER",
 }
 
 impl Kind {
@@ -55,7 +54,16 @@ pub(super) struct RlispLexer<H> {
     pub(super) dialect: Dialect,
     /// Set after `end;`, beyond which REDUCE reads nothing.
     pub(super) is_finished: bool,
+    /// Set if one expression is to be read, rather than statements.
+    pub(super) fragment: Option<Fragment>,
     context: Context,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Fragment {
+    pub(super) start: usize,
+    /// Its first word stands for `procedure`.
+    pub(super) is_procedure: bool,
 }
 
 /// What the tokens so far say about the next.
@@ -72,6 +80,8 @@ struct Context {
     in_heading: bool,
     /// The loops whose headers are being read. Words such as `sum` are keywords only there.
     headers: Vec<Kind>,
+    /// The end of the text that a statement's own parser has taken.
+    parsed_until: usize,
 }
 
 impl<H: Host> Lexer for RlispLexer<H> {
@@ -81,9 +91,15 @@ impl<H: Host> Lexer for RlispLexer<H> {
 
     fn token_at(&mut self, text: &str, offset: usize) -> (TokenKind, usize) {
         if offset != self.context.offset {
+            self.context.offset = offset;
             self.start_statement();
         }
-        let (kind, length) = self.token(&text[offset..]);
+        let (kind, length) = match self.fragment {
+            Some(fragment) if offset == 0 && self.context.previous != Kind::Fragment => {
+                (Kind::Fragment, fragment.start)
+            }
+            _ => self.token(&text[offset..]),
+        };
         self.context.offset = offset + length;
         if !kind.is_trivia() {
             self.context.previous = kind;
@@ -99,6 +115,7 @@ impl<H: Host> RlispLexer<H> {
             syntax,
             dialect,
             is_finished: false,
+            fragment: None,
             context: Context::default(),
         }
     }
@@ -120,8 +137,10 @@ impl<H: Host> RlispLexer<H> {
             _ if self.dialect != Dialect::Rlisp || self.context.data_depth.is_some() => {
                 self.data(text, lexeme, length)
             }
-            _ if self.context.previous == Kind::Custom && !text.starts_with([';', '$']) => {
-                (Kind::Unread, up_to_terminator(text))
+            _ if self.context.offset < self.context.parsed_until => {
+                let left = self.context.parsed_until - self.context.offset;
+                let comment = lexemes::block_comment(text).filter(|&length| length <= left);
+                comment.map_or((Kind::Unread, length), |length| (Kind::Comment, length))
             }
             Lexeme::Number => (Kind::Number, length),
             Lexeme::String => (Kind::String, length),
@@ -133,14 +152,10 @@ impl<H: Host> RlispLexer<H> {
         if let Some(length) = self.directive(text) {
             return (Kind::Skipped, length);
         }
-        let ends = |mark: &dyn Fn(&str) -> Option<usize>| {
-            (Kind::Comment, mark(text).unwrap_or(text.len()))
-        };
+        if let Some(length) = lexemes::block_comment(text) {
+            return (Kind::Comment, length);
+        }
         match &text[..length] {
-            "/" if text.starts_with("/*") => return ends(&|text| Some(text[2..].find("*/")? + 4)),
-            word if word.eq_ignore_ascii_case("comment") => {
-                return ends(&|text| Some(text.find([';', '$'])? + 1));
-            }
             quote @ ("'" | "`") => {
                 self.context.data_depth = Some(0);
                 return (
@@ -152,10 +167,7 @@ impl<H: Host> RlispLexer<H> {
                     length,
                 );
             }
-            _ if lexeme == Lexeme::Mark || text.starts_with('_') => {
-                length = self.syntax.borrow().mark_length(text).unwrap_or(length)
-            }
-            _ => {}
+            _ => length = self.syntax.borrow().word_length(text, lexeme, length),
         }
         let meaning = self.syntax.borrow().meaning(&text[..length]);
         let Some(name) = meaning.as_name() else {
@@ -166,16 +178,23 @@ impl<H: Host> RlispLexer<H> {
         if self.context.previous == Kind::Number && matches!(kind, Kind::Name | Kind::Open) {
             return (Kind::Operator, 0);
         }
+        if kind == Kind::Custom {
+            let start = self.context.offset;
+            let end = self.host.parse_statement(start);
+            self.context.parsed_until = end.unwrap_or_else(|| start + up_to_terminator(text));
+        }
         self.note(kind);
         (kind, length)
     }
 
-    fn word(&self, name: &str, lexeme: Lexeme, after: &str) -> Kind {
+    fn word(&mut self, name: &str, lexeme: Lexeme, after: &str) -> Kind {
         let (context, syntax) = (&self.context, self.syntax.borrow());
         let header = context.headers.last().copied();
         // Before these, a word cannot begin a statement.
         let stands_alone = after.starts_with([';', '$', ',', ')', ':', '}']);
+        let is_first = context.previous == Kind::Fragment;
         match name {
+            _ if is_first && self.fragment.is_some_and(|it| it.is_procedure) => Kind::Procedure,
             "to" if context.previous == Kind::Go && !stands_alone && lexeme == Lexeme::Name => {
                 Kind::To
             }
@@ -190,14 +209,18 @@ impl<H: Host> RlispLexer<H> {
             "such" if header == Some(Kind::ForAll) => Kind::Such,
             "let" | "clear" | "match" if header == Some(Kind::ForAll) => Kind::Let,
             _ if PROCEDURE_TYPES.contains(&name) && begins_procedure(after) => Kind::ProcedureType,
-            _ => keyword(name, stands_alone, context.previous).unwrap_or(
-                match syntax.statement(name) {
-                    Some(Statement::Word) if !after.starts_with([',', ':']) => Kind::Word,
-                    Some(Statement::Listing) if !stands_alone => Kind::Listing,
-                    Some(Statement::Custom) if !stands_alone => Kind::Custom,
+            _ if syntax.is_suspended(name) && self.host.statement(name).is_none() => Kind::Name,
+            _ => keyword(name, stands_alone, context.previous).unwrap_or_else(|| {
+                if self.fragment.is_some() && self.host.is_delimiter(name) {
+                    return Kind::Delimiter;
+                }
+                match syntax.statement(name).or_else(|| self.host.statement(name)) {
+                    Some(Reads::Word) if !after.starts_with([',', ':']) => Kind::Word,
+                    Some(Reads::Listing) if !stands_alone => Kind::Listing,
+                    Some(Reads::Custom) if !stands_alone || syntax.is_eager(name) => Kind::Custom,
                     _ => Kind::Name,
-                },
-            ),
+                }
+            }),
         }
     }
 
@@ -253,43 +276,6 @@ impl<H: Host> RlispLexer<H> {
             _ => Some(depth),
         };
         (kind, length)
-    }
-
-    /// Obeys the directive that the text starts with, and gives the length of what it leaves out.
-    fn directive(&mut self, text: &str) -> Option<usize> {
-        let (word, mut rest) = directive_at(text)?;
-        match word.as_str() {
-            "if" => rest = self.choose_branch(rest),
-            "else" | "elif" => rest = skip_branch(rest, &["endif"]).1,
-            "define" => {
-                let (name, after_name) = read_datum(rest)?;
-                let (meaning, after) = read_datum(after_name)?;
-                self.syntax.borrow_mut().alias(name.as_name()?, &meaning);
-                rest = after;
-            }
-            "eval" => rest = self.condition(rest).1,
-            _ => {}
-        }
-        Some(text.len() - rest.len())
-    }
-
-    /// The text from the start of the first branch whose condition holds.
-    fn choose_branch<'text>(&mut self, mut text: &'text str) -> &'text str {
-        loop {
-            let (holds, branch) = self.condition(text);
-            if holds {
-                return branch;
-            }
-            let (word, rest) = skip_branch(branch, &["elif", "else", "endif"]);
-            if word != "elif" {
-                return rest;
-            }
-            text = rest;
-        }
-    }
-
-    fn condition<'text>(&mut self, text: &'text str) -> (bool, &'text str) {
-        read_datum(text).map_or((false, text), |(form, rest)| (self.host.holds(&form), rest))
     }
 }
 
@@ -369,7 +355,7 @@ fn up_to_terminator(text: &str) -> usize {
         match spelled(&rest[..next]).as_str() {
             _ if rest.starts_with('!') => {}
             "(" | "{" | "<<" | "begin" => depth += 1,
-            ")" | "}" | ">>" | "end" if depth == 0 && length > 0 => break,
+            ")" | "}" | ">>" | "end" if depth == 0 => break,
             ")" | "}" | ">>" | "end" => depth = depth.saturating_sub(1),
             _ => {}
         }
@@ -399,33 +385,4 @@ fn lisp_atom_length(text: &str) -> usize {
         }
     }
     text.len()
-}
-
-/// The word of the `#word` or `!#word` that the text starts with, and the text after it.
-fn directive_at(text: &str) -> Option<(String, &str)> {
-    let rest = text.strip_prefix("!#").or_else(|| text.strip_prefix('#'))?;
-    let length = lexemes::first(rest).1;
-    let word = spelled(&rest[..length]);
-    ["if", "elif", "else", "endif", "define", "eval"]
-        .contains(&word.as_str())
-        .then(|| (word, &rest[length..]))
-}
-
-/// Skips to the first of these directives that belongs to the present `#if`.
-fn skip_branch<'text>(mut text: &'text str, ends: &[&str]) -> (String, &'text str) {
-    let mut depth = 0usize;
-    while !text.is_empty() {
-        let Some((word, rest)) = directive_at(text) else {
-            text = &text[lexemes::first(text).1..];
-            continue;
-        };
-        match word.as_str() {
-            end if depth == 0 && ends.contains(&end) => return (word, rest),
-            "if" => depth += 1,
-            "endif" => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-        text = rest;
-    }
-    (String::new(), text)
 }

@@ -2,7 +2,9 @@
 //!
 //! A file is read one statement at a time, since a statement can change the syntax of the next.
 
+mod directives;
 mod form;
+mod fragment;
 mod lexemes;
 mod lexer;
 mod syntax;
@@ -18,14 +20,15 @@ use transcas_reader::{
 };
 
 pub use self::form::{Form, FormKind};
+pub use self::fragment::{Word, expression_at, word_at};
 use self::lexer::RlispLexer;
-pub use self::syntax::{Syntax, is_core_statement};
+pub use self::syntax::{Reads, Syntax, is_core_statement};
 use self::view::View;
 use crate::{Language, named_kinds};
 
 /// The operator of a statement that takes a list: `on a, b` is `(*rlis* on a b)`.
 pub const LISTING: &str = "*rlis*";
-/// The operator of a statement that has a parser of its own, and was passed over.
+/// The operator of a statement that has a parser of its own. The parser's result is the host's.
 pub const CUSTOM: &str = "*custom*";
 
 named_kinds! {
@@ -34,7 +37,7 @@ named_kinds! {
         List, Mentioned, Applied, Group, Block, Declaration, Local, Label, Go, Return, If, While, Repeat,
         For, ForEach, Action, ForAll, Condition, Rules, Lambda, Function, Procedure, ProcedureType, Heading,
         Operator, Listing, Word, Custom, Quoted, Backquoted, DataAtom, DataList, Tail, DataVector,
-        DataQuoted, DataBackquoted,
+        DataQuoted, DataBackquoted, Fragment,
     }
 }
 
@@ -55,9 +58,26 @@ pub enum Dialect {
     Quoted,
 }
 
-/// Evaluates the Lisp forms of `#if` and `#eval` while a file is read.
+/// Runs the code that takes part in reading a file.
 pub trait Host {
+    /// Evaluates the Lisp form of an `#if` or `#eval`.
     fn holds(&mut self, condition: &Form) -> bool;
+
+    /// How a word reads what follows it, if running code has made it a statement.
+    fn statement(&mut self, _word: &str) -> Option<Reads> {
+        None
+    }
+
+    /// Whether a word ends the expressions that a statement's parser asks for.
+    fn is_delimiter(&mut self, _word: &str) -> bool {
+        false
+    }
+
+    /// Runs the parser of the statement whose word is at `offset`, and says where the statement
+    /// ends. Without an answer, it is taken to end at the next terminator outside brackets.
+    fn parse_statement(&mut self, _offset: usize) -> Option<usize> {
+        None
+    }
 }
 
 /// Answers without running code, as a Portable Standard Lisp would that has seen only the

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use transcas_reader::{Binding, Fixity};
 
 use super::form::{Form, FormKind};
-use super::lexemes::spelled;
+use super::lexemes::{Lexeme, spelled};
 
 /// Loosest first. Each operator is a level of its own.
 const OPERATORS: &str = "
@@ -43,11 +43,27 @@ pub fn is_core_statement(word: &str) -> bool {
 
 /// How a statement word reads what follows it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Statement {
+#[non_exhaustive]
+pub enum Reads {
+    /// As a list of expressions.
     Listing,
+    /// Not at all.
     Word,
     /// By a parser that is written in RLISP.
     Custom,
+}
+
+impl Reads {
+    /// What it means for a word to have this parser as its `stat` property.
+    pub fn with_parser(parser: &str) -> Option<Reads> {
+        match parser {
+            "rlis" => Some(Reads::Listing),
+            "endstat" | "endstat1" => Some(Reads::Word),
+            // A matrix reads as a call whose arguments are bracketed rows.
+            "matstat" => None,
+            _ => Some(Reads::Custom),
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -60,7 +76,11 @@ pub struct Syntax {
     /// Longest first.
     marks: Vec<(String, String)>,
     aliases: HashMap<String, Form>,
-    statements: HashMap<String, Statement>,
+    statements: HashMap<String, Reads>,
+    /// Words whose `stat` property has been removed, as for defining a procedure of that name.
+    suspended: HashSet<String>,
+    /// Words flagged `go`, which are statements even with nothing after them.
+    eager: HashSet<String>,
 }
 
 fn pairs(table: &str) -> impl Iterator<Item = (String, String)> {
@@ -72,9 +92,9 @@ impl Default for Syntax {
     /// The syntax of a freshly started REDUCE.
     fn default() -> Syntax {
         let kinds = [
-            (LISTINGS, Statement::Listing),
-            (WORDS, Statement::Word),
-            (CUSTOM, Statement::Custom),
+            (LISTINGS, Reads::Listing),
+            (WORDS, Reads::Word),
+            (CUSTOM, Reads::Custom),
         ];
         let statements = kinds.iter().flat_map(|(names, kind)| {
             names
@@ -91,6 +111,8 @@ impl Default for Syntax {
                 .map(|(alias, name)| (alias, Form::name(&name)))
                 .collect(),
             statements: statements.collect(),
+            suspended: HashSet::new(),
+            eager: HashSet::new(),
         };
         pairs(MARKS).for_each(|(mark, name)| syntax.add_mark(mark, name));
         syntax.number_levels();
@@ -99,13 +121,12 @@ impl Default for Syntax {
 }
 
 impl Syntax {
-    /// The length of the longest declared mark that the text starts with.
-    pub(super) fn mark_length(&self, text: &str) -> Option<usize> {
-        self.marks
-            .iter()
-            .map(|(mark, _)| mark)
-            .find(|mark| text.starts_with(*mark))
-            .map(String::len)
+    /// The length of the name, or of the longest declared mark, that starts with this lexeme.
+    pub(super) fn word_length(&self, text: &str, lexeme: Lexeme, length: usize) -> usize {
+        let may_be_mark = lexeme == Lexeme::Mark || text.starts_with('_');
+        let mut marks = self.marks.iter().map(|(mark, _)| mark);
+        let mark = may_be_mark.then(|| marks.find(|mark| text.starts_with(*mark)));
+        mark.flatten().map_or(length, String::len)
     }
 
     /// What a name or a mark stands for. An empty token is the product in `2x`.
@@ -140,8 +161,16 @@ impl Syntax {
         self.levels.contains_key(name)
     }
 
-    pub(super) fn statement(&self, name: &str) -> Option<Statement> {
+    pub fn statement(&self, name: &str) -> Option<Reads> {
         self.statements.get(name).copied()
+    }
+
+    pub(super) fn is_suspended(&self, name: &str) -> bool {
+        self.suspended.contains(name)
+    }
+
+    pub(super) fn is_eager(&self, name: &str) -> bool {
+        self.eager.contains(name)
     }
 
     /// The function that an operator stands for before a single operand.
@@ -168,7 +197,7 @@ impl Syntax {
 
     pub(super) fn alias(&mut self, name: &str, meaning: &Form) {
         self.aliases
-            .insert(name.to_owned(), without_places(meaning));
+            .insert(name.to_owned(), meaning.without_places());
     }
 
     /// Takes on the changes that a top-level statement makes, if its operands are literal.
@@ -200,9 +229,13 @@ impl Syntax {
                 }
             }
             ("rlistat", _, Some([words])) => self.obey_listing("flagop", words.items()),
-            ("flag", _, Some([operators, flag])) if flag.as_name() == Some("right") => {
-                self.right_grouping
-                    .extend(names(operators.items()).map(str::to_owned));
+            ("flag", _, Some([words, flag])) => {
+                let words = names(words.items()).map(str::to_owned);
+                match flag.as_name() {
+                    Some("right") => self.right_grouping.extend(words),
+                    Some("go") => self.eager.extend(words),
+                    _ => {}
+                }
             }
             _ => {}
         }
@@ -239,7 +272,7 @@ impl Syntax {
             }
             ("flagop", _) => self
                 .statements
-                .extend(names(items).map(|name| (name.to_owned(), Statement::Listing))),
+                .extend(names(items).map(|name| (name.to_owned(), Reads::Listing))),
             _ => return,
         }
         self.number_levels();
@@ -250,15 +283,15 @@ impl Syntax {
             return;
         };
         match (property, value) {
-            ("stat", None) => drop(self.statements.remove(name)),
-            // A matrix reads as a call whose arguments are bracketed rows.
-            ("stat", Some(parser)) if parser.as_name() != Some("matstat") => {
-                let statement = match parser.as_name() {
-                    Some("rlis") => Statement::Listing,
-                    Some("endstat" | "endstat1") => Statement::Word,
-                    _ => Statement::Custom,
-                };
-                self.statements.insert(name.to_owned(), statement);
+            ("stat", None) => {
+                self.statements.remove(name);
+                self.suspended.insert(name.to_owned());
+            }
+            ("stat", Some(parser)) => {
+                self.suspended.remove(name);
+                let reads = Reads::with_parser(parser.as_name().unwrap_or_default());
+                self.statements
+                    .extend(reads.map(|it| (name.to_owned(), it)));
             }
             ("newnam", None) => drop(self.aliases.remove(name)),
             ("newnam", Some(meaning)) => self.alias(name, meaning),
@@ -295,18 +328,4 @@ impl Syntax {
 
 fn names(forms: &[Form]) -> impl Iterator<Item = &str> {
     forms.iter().filter_map(Form::as_name)
-}
-
-/// An alias is used far from where it was written, perhaps in another file.
-fn without_places(form: &Form) -> Form {
-    let each = |forms: &[Form]| forms.iter().map(without_places).collect();
-    let kind = match &form.kind {
-        FormKind::List(items, tail) => FormKind::List(
-            each(items),
-            tail.as_deref().map(without_places).map(Box::new),
-        ),
-        FormKind::Vector(items) => FormKind::Vector(each(items)),
-        atom => atom.clone(),
-    };
-    Form { kind, span: None }
 }

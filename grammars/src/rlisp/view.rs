@@ -22,7 +22,9 @@ impl View<'_> {
         let children: Vec<Node> = node.children().collect();
         let head = &self.text[node.head().range()];
         let form = match (RLISP.kind(node), &children[..]) {
-            (Kind::Statement | Kind::Condition, [inner]) => return self.form(*inner),
+            (Kind::Statement | Kind::Fragment | Kind::Condition, [inner]) => {
+                return self.form(*inner);
+            }
             (Kind::Row, _) => return self.row(node, &children),
             (Kind::Brackets, [inner]) => return self.form(*inner),
             (Kind::Brackets, _) => Form::call("*comma*", self.each(&children)?),
@@ -65,7 +67,7 @@ impl View<'_> {
                 Form::call("lambda", [self.parameters(parameters)?, self.form(*body)?])
             }
             (Kind::Procedure, [kinds @ .., heading, body]) => {
-                self.procedure(kinds, *heading, *body)?
+                self.procedure(node, kinds, *heading, *body)?
             }
             (Kind::DataList, _) => self.data_list(&children)?,
             (Kind::DataVector, _) => Form {
@@ -152,7 +154,7 @@ impl View<'_> {
     }
 
     fn block(&self, parts: &[Node]) -> Built {
-        let (mut variables, mut statements) = (Vec::new(), Vec::new());
+        let (mut variables, mut integers, mut statements) = (Vec::new(), Vec::new(), Vec::new());
         for &part in parts {
             if RLISP.kind(part) != Kind::Declaration {
                 let statement = self.form(part)?;
@@ -183,8 +185,12 @@ impl View<'_> {
                 let initial = initial.or_else(|| is_integer.then(|| atom("0")));
                 statements
                     .extend(initial.map(|value| Form::call("setq", [variable.clone(), value])));
+                integers.extend(is_integer.then(|| variable.clone()));
                 variables.push(variable);
             }
+        }
+        if !integers.is_empty() {
+            statements.insert(0, Form::call("declare", [Form::call("integer", integers)]));
         }
         Ok(Form::call(
             "prog",
@@ -212,7 +218,7 @@ impl View<'_> {
     }
 
     /// `(procedure name type parameters body)`.
-    fn procedure(&self, kinds: &[Node], heading: Node, body: Node) -> Built {
+    fn procedure(&self, whole: Node, kinds: &[Node], heading: Node, body: Node) -> Built {
         let parts: Vec<Node> = heading.children().collect();
         let mut names = self.each(&parts)?;
         if parts.len() == 3
@@ -232,6 +238,9 @@ impl View<'_> {
             .each(kinds)?
             .into_iter()
             .find(|kind| !is_only_annotation(kind));
+        let keyword = Some(self.syntax.meaning(&self.text[whole.head().range()]));
+        let kind =
+            kind.or(keyword.filter(|it| matches!(it.as_name(), Some("listproc" | "matrixproc"))));
         Ok(Form::call(
             "procedure",
             [
@@ -276,7 +285,7 @@ fn operator_of(kind: Kind) -> &'static str {
     }
 }
 
-fn atom(written: &str) -> Form {
+pub(super) fn atom(written: &str) -> Form {
     let unsigned = written
         .strip_prefix(['+', '-'])
         .map_or(written, str::trim_start);

@@ -62,6 +62,11 @@ impl Engine {
         *self.extension() = Access(Some(host.into()));
     }
 
+    /// Reads a file as `Load` would.
+    pub fn read_file(&mut self, name: &str) -> Outcome<Rc<Source>> {
+        read(self, name)
+    }
+
     /// Loads a file, unless it has been used before.
     pub(crate) fn use_file(&mut self, name: &str) -> Outcome<()> {
         match self.extension::<Files>().used.insert(name.to_owned()) {

@@ -47,6 +47,11 @@ impl Text {
         true
     }
 
+    pub fn replace(&self, content: String) {
+        self.ascii.set(content.is_ascii());
+        self.content.replace(content);
+    }
+
     fn locate(&self, index: usize) -> Option<(usize, char)> {
         let content = self.borrow();
         if self.ascii.get() {

@@ -22,7 +22,25 @@ pub(super) enum Mode {
     Symbolic,
 }
 
+/// The procedure by which a program shows that it has an evaluator of its own.
+pub(super) const EVALUATOR: &str = "aeval";
+
+/// Set if one of the sources that are being read defines the evaluator.
+#[derive(Default)]
+struct BringsEvaluator(bool);
+
+pub(super) fn expect_evaluator(engine: &mut Engine) {
+    engine.extension::<BringsEvaluator>().0 = true;
+}
+
+pub(super) fn has_evaluator(engine: &mut Engine) -> bool {
+    engine.extension::<BringsEvaluator>().0 || engine.has_function(EVALUATOR.into())
+}
+
 pub(super) fn install(engine: &mut Engine) {
+    engine.define_native("HasEvaluator", 0, 0, |engine, _| {
+        Ok(has_evaluator(engine).into())
+    });
     engine.define_native("MarkAlgebraic", 0, 0, |engine, _| {
         *engine.extension() = Mode::Algebraic;
         Ok(Value::TRUE)

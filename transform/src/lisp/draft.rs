@@ -94,6 +94,7 @@ impl Draft {
             start: self.start,
             span,
             places: form.places,
+            rebuilt: Vec::new(),
         };
         let tree = forms::translate_top_level(engine, file, &form.datum);
         let tree = tree.unwrap_or_else(|unwind| self.hole(span, &explain(engine, unwind).0));

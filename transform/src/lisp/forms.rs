@@ -33,6 +33,8 @@ pub(super) struct FileForm {
     pub(super) start: Origin,
     pub(super) span: Span,
     pub(super) places: Places,
+    /// Forms that were given a place later, kept so that no other pair gets their addresses.
+    pub(super) rebuilt: Vec<Value>,
 }
 
 /// The application of the rules that is under way.
@@ -86,7 +88,30 @@ pub(super) fn install(engine: &mut Engine) {
         };
         Ok(text.split('#').skip(1).any(is_label).into())
     });
+    engine.define_native("Rebuilt", 2, 2, |engine, arguments| {
+        Ok(rebuilt(engine, &arguments[0], &arguments[1]))
+    });
     install_names(engine);
+}
+
+/// The old form if the new has the same parts, and otherwise the new, which takes its place.
+fn rebuilt(engine: &mut Engine, old: &Value, new: &Value) -> Value {
+    let (mut left, mut right) = (old.clone(), new.clone());
+    while let (Value::Pair(one), Value::Pair(other)) = (&left, &right)
+        && one.car().is(&other.car())
+    {
+        (left, right) = (one.cdr(), other.cdr());
+    }
+    if left.is(&right) {
+        return old.clone();
+    }
+    if let Some(file) = &mut engine.extension::<Work>().file
+        && let Some((address, span)) = new.address().zip(file.span_of(old))
+    {
+        file.places.lists.entry(address).or_insert(span);
+        file.rebuilt.push(new.clone());
+    }
+    new.clone()
 }
 
 fn install_names(engine: &mut Engine) {
@@ -105,6 +130,13 @@ fn install_names(engine: &mut Engine) {
     engine.define_native("IsCoreStatement", 1, 1, |_, arguments| {
         Ok(lisp::string_of(&arguments[0])
             .is_some_and(|word| is_core_statement(&word))
+            .into())
+    });
+    engine.define_native("IsAmong", 2, 2, |_, arguments| {
+        let name = lisp::symbol_name(&arguments[0]).map(|name| standard::inverted(&name));
+        let names = lisp::string_of(&arguments[1]).unwrap_or_default();
+        Ok(name
+            .is_some_and(|name| names.split(' ').any(|it| it == name))
             .into())
     });
     engine.define_native("IsPure", 1, 1, |engine, arguments| {

@@ -1,17 +1,17 @@
 //! Reads the files of a REDUCE program: RLISP, with its two modes, and Standard Lisp.
 
-use std::cell::RefCell;
 use std::rc::Rc;
 
-use transcas_grammars::rlisp::{self, Dialect, Form, Host, LISTING, Statement, Statements, Syntax};
+use transcas_grammars::rlisp::{self, CUSTOM, Dialect, Form, LISTING, Statement, Statements};
 use transcas_reader::{Source, Span, Tree};
 use transcas_runtime::FORMAT_VERSION;
-use transcas_runtime::lisp::standard::{RUNTIME_NAME, datum, identifier};
-use transcas_runtime::lisp::{Places, ReadForm, TopLevel, find_package, intern};
+use transcas_runtime::lisp::standard::{RUNTIME_NAME, identifier};
+use transcas_runtime::lisp::{ReadForm, TopLevel, find_package, intern, string_of};
 use transcas_script::{Engine, Outcome, Value};
 
-use super::algebraic::Mode;
+use super::algebraic::{self, EVALUATOR, Mode};
 use super::draft::Draft;
+use super::parsers::{self, Cursor, Evaluator};
 use super::{forms, outline, program, staging};
 use crate::{Options, RulesError, Translation};
 
@@ -33,7 +33,7 @@ pub fn translate_reduce(
         [Value::text(RUNTIME_NAME), Value::Int(FORMAT_VERSION)],
     );
     program::translate(&header, options, |engine| {
-        let mut reading = Reading::new(options);
+        let mut reading = Reading::new(engine, sources, options);
         let mut drafts: Vec<Draft> = sources
             .iter()
             .map(|(dialect, source)| reading.draft(engine, *dialect, source))
@@ -52,12 +52,9 @@ pub fn load_reduce(
     sources: &[(Dialect, Rc<Source>)],
     options: &Options,
 ) -> Outcome<()> {
-    let mut reading = Reading::new(options);
+    let mut reading = Reading::new(engine, sources, options);
     for (dialect, source) in sources {
-        let start = engine.add_source(source.clone());
-        reading.file(engine, *dialect, source, |engine, item| {
-            forms::evaluate_top_level(engine, start, item)
-        })?;
+        reading.evaluate(engine, *dialect, source)?;
     }
     let Some(entry) = &options.entry else {
         return Ok(());
@@ -75,24 +72,106 @@ fn entry_call(engine: &mut Engine, entry: &str) -> Option<Value> {
     ))
 }
 
+/// The mode of the statement that was read last.
+#[derive(Default)]
+struct LastMode(Mode);
+
+pub(super) fn install(engine: &mut Engine) {
+    engine.define_native("ReadingMode", 0, 0, |engine, _| {
+        let mode = engine.extension::<LastMode>().0;
+        Ok(mode_name(engine, mode))
+    });
+    // `Sl'LoadSource(name, text, isSymbolic)`.
+    engine.define_native("Sl'LoadSource", 3, 3, |engine, arguments| {
+        let [name, text] = [0, 1].map(|index| string_of(&arguments[index]).unwrap_or_default());
+        let dialect = match name.ends_with(".sl") {
+            true => Dialect::StandardLisp,
+            false => Dialect::Rlisp,
+        };
+        let mut reading = Reading::new(engine, &[], &Options::default());
+        if arguments[2].is_true() {
+            reading.mode = Some(Mode::Symbolic);
+        }
+        let outcome = reading.evaluate(engine, dialect, &Rc::new(Source::new(name, text)));
+        outcome.map(|()| Value::FALSE)
+    });
+}
+
+fn mode_name(engine: &mut Engine, mode: Mode) -> Value {
+    let name = match mode {
+        Mode::Algebraic => "algebraic",
+        Mode::Symbolic => "symbolic",
+    };
+    identifier(engine, name)
+}
+
+/// Whether the source defines a procedure of the evaluator's name.
+fn defines_evaluator(dialect: Dialect, text: &str) -> bool {
+    let lower_case = text.to_ascii_lowercase();
+    let definer = match dialect {
+        Dialect::Rlisp => "procedure",
+        _ => "(de",
+    };
+    lower_case.match_indices(EVALUATOR).any(|(start, name)| {
+        let (before, after) = (&lower_case[..start], &lower_case[start + name.len()..]);
+        let line = before.trim_end().rsplit('\n').next().unwrap_or_default();
+        after.starts_with(|next: char| next == '(' || next.is_whitespace())
+            && before.ends_with(char::is_whitespace)
+            && line.ends_with(definer)
+            && !line.contains(['%', '"'])
+    })
+}
+
 /// What carries from one file to the next.
 struct Reading {
-    syntax: Rc<RefCell<Syntax>>,
-    mode: Mode,
-    mode_outside_module: Mode,
+    /// `None` until a statement has chosen a mode.
+    mode: Option<Mode>,
+    mode_outside_module: Option<Mode>,
+    /// The file that defines the program's evaluator, until it is reached.
+    awaited: Option<Rc<Source>>,
+    /// Modules are written to be compiled, which prints no values.
+    is_in_module: bool,
     prints_results: bool,
     unechoed: Option<Span>,
 }
 
 impl Reading {
-    fn new(options: &Options) -> Reading {
+    fn new(engine: &mut Engine, sources: &[(Dialect, Rc<Source>)], options: &Options) -> Reading {
+        let defining = sources
+            .iter()
+            .find(|(dialect, source)| defines_evaluator(*dialect, source.text()));
+        if defining.is_some() {
+            algebraic::expect_evaluator(engine);
+        }
         Reading {
-            syntax: Rc::default(),
-            mode: Mode::Algebraic,
-            mode_outside_module: Mode::Algebraic,
+            mode: None,
+            mode_outside_module: None,
+            awaited: defining.map(|(_, source)| source.clone()),
+            is_in_module: false,
             prints_results: options.prints_results,
             unechoed: None,
         }
+    }
+
+    /// A system that has no evaluator yet can only be in symbolic mode.
+    fn mode(&self) -> Mode {
+        self.mode.unwrap_or(match self.awaited {
+            Some(_) => Mode::Symbolic,
+            None => Mode::Algebraic,
+        })
+    }
+
+    fn evaluate(
+        &mut self,
+        engine: &mut Engine,
+        dialect: Dialect,
+        source: &Rc<Source>,
+    ) -> Outcome<()> {
+        let start = engine.add_source(source.clone());
+        let read = self.file(engine, dialect, source, |engine, item| {
+            forms::evaluate_top_level(engine, start, item)
+        });
+        read.map(drop)
     }
 
     fn draft(&mut self, engine: &mut Engine, dialect: Dialect, source: &Rc<Source>) -> Draft {
@@ -123,22 +202,24 @@ impl Reading {
         &mut self,
         engine: &mut Engine,
         dialect: Dialect,
-        source: &Source,
+        source: &Rc<Source>,
         mut take: impl FnMut(&mut Engine, TopLevel) -> Outcome<()>,
     ) -> Outcome<Tree> {
-        let mut statements = Statements::new(
-            source.text(),
-            dialect,
-            self.syntax.clone(),
-            Evaluator(engine),
-        );
-        while let Some(statement) = statements.read() {
+        self.awaited.take_if(|awaited| Rc::ptr_eq(awaited, source));
+        let outer = std::mem::replace(engine.extension(), Cursor::at_start(source));
+        let syntax = parsers::syntax(engine);
+        let mut statements = Statements::new(source.text(), dialect, syntax, Evaluator(engine));
+        let mut outcome = Ok(());
+        while outcome.is_ok()
+            && let Some(statement) = statements.read()
+        {
             let engine = &mut *statements.host().0;
-            if let Some(item) = self.top_level(engine, dialect, statement) {
-                take(engine, item)?;
-            }
+            let item = self.top_level(engine, dialect, statement);
+            outcome = item.map_or(Ok(()), |item| take(engine, item));
         }
-        Ok(statements.into_tree())
+        let tree = statements.into_tree();
+        *engine.extension() = outer;
+        outcome.map(|()| tree)
     }
 
     /// `None` for a statement that only concerns the reader.
@@ -153,29 +234,61 @@ impl Reading {
             Ok(form) => form,
             Err(diagnostic) => return Some(TopLevel::Error { span, diagnostic }),
         };
-        let mut places = Places::default();
-        let mut code = datum(engine, &form, &mut places);
-        let wrapped = |operator: Value, code: Value| Value::pairs([operator, code], Value::FALSE);
+        if is_type_declaration(&form) && !parsers::has_result(engine, span.start) {
+            return Some(TopLevel::Skipped(span));
+        }
+        let (mut datum, places) = parsers::statement_datum(engine, &form);
         if dialect == Dialect::Rlisp {
-            let (mode, inner) = self.mode_of(&form);
-            if self.obey(inner) {
-                return None;
-            }
-            if mode == Mode::Algebraic && std::ptr::eq(inner, &form) {
-                code = wrapped(identifier(engine, "algebraic"), code);
-            }
-            if statement.is_echoed && self.prints_results {
-                let package = find_package(engine, "TRANSCAS").expect("the runtime has made it");
-                code = wrapped(intern(&package, "ECHO"), code);
-            } else if statement.is_echoed && is_bare_expression(inner) {
-                self.unechoed.get_or_insert(span);
-            }
+            datum = self.statement(engine, &form, datum, statement.is_echoed, span)?;
         }
         Some(TopLevel::Form(ReadForm {
-            datum: code,
+            datum,
             span,
             places,
         }))
+    }
+
+    /// The form that tells the rules a statement's mode and terminator.
+    fn statement(
+        &mut self,
+        engine: &mut Engine,
+        form: &Form,
+        mut code: Value,
+        is_echoed: bool,
+        span: Span,
+    ) -> Option<Value> {
+        let list = |items: &[Value]| Value::pairs(items.to_vec(), Value::FALSE);
+        let package = find_package(engine, "TRANSCAS").expect("the runtime has made it");
+        let (mode, inner) = self.mode_of(form);
+        match self.obey(inner) {
+            Effect::OnReading => return None,
+            Effect::OnMode | Effect::OnModule if algebraic::has_evaluator(engine) => {
+                // The program's own reader, too, must know the mode.
+                if inner.as_name().is_some() {
+                    let [setq, variable, quote] =
+                        ["setq", "*mode", "quote"].map(|it| identifier(engine, it));
+                    code = list(&[
+                        setq,
+                        variable,
+                        list(&[quote, mode_name(engine, self.mode())]),
+                    ]);
+                }
+                return Some(list(&[identifier(engine, "*unstaged*"), code]));
+            }
+            Effect::OnMode => return None,
+            Effect::OnModule | Effect::OnProgram => {}
+        }
+        engine.extension::<LastMode>().0 = self.mode();
+        if mode == Mode::Algebraic && std::ptr::eq(inner, form) {
+            code = list(&[mode_name(engine, mode), code]);
+        }
+        if is_echoed && self.prints_results {
+            code = list(&[intern(&package, "ECHO"), code]);
+        } else if is_echoed && !self.is_in_module && is_bare_expression(inner) {
+            self.unechoed.get_or_insert(span);
+        }
+        let terminator = identifier(engine, if is_echoed { ";" } else { "$" });
+        Some(list(&[intern(&package, "STATEMENT"), code, terminator]))
     }
 
     /// The mode that a statement is read in, and the statement without its prefix.
@@ -183,55 +296,56 @@ impl Reading {
         match form.as_call() {
             Some(("symbolic", [inner])) => (Mode::Symbolic, inner),
             Some(("algebraic", [inner])) => (Mode::Algebraic, inner),
-            _ => (self.mode, form),
+            _ => (self.mode(), form),
         }
     }
 
-    /// Makes the statement's change of mode, and says whether that is all that it does.
-    fn obey(&mut self, form: &Form) -> bool {
+    /// Makes the statement's change of mode.
+    fn obey(&mut self, form: &Form) -> Effect {
+        let is_written = form
+            .span
+            .is_some_and(|span| span.range().len() >= "nil".len());
         match (form.as_name(), form.as_call()) {
-            (Some("symbolic"), _) => self.mode = Mode::Symbolic,
-            (Some("algebraic"), _) => self.mode = Mode::Algebraic,
-            (_, Some(("endmodule", []))) => self.mode = self.mode_outside_module,
+            (Some("symbolic"), _) => self.mode = Some(Mode::Symbolic),
+            (Some("algebraic"), _) => self.mode = Some(Mode::Algebraic),
+            (_, Some(("endmodule", []))) => {
+                (self.mode, self.is_in_module) = (self.mode_outside_module, false);
+            }
             (_, Some((LISTING, [word, _]))) if word.as_name() == Some("module") => {
-                self.mode_outside_module = std::mem::replace(&mut self.mode, Mode::Symbolic);
-                return false;
+                self.mode_outside_module = self.mode.replace(Mode::Symbolic);
+                self.is_in_module = true;
+                return Effect::OnModule;
             }
-            (_, Some(("end", []))) => {}
-            (name, _) => {
-                return name == Some("nil")
-                    && form
-                        .span
-                        .is_none_or(|span| span.range().len() < "nil".len());
-            }
+            (_, Some(("end", []))) => return Effect::OnReading,
+            (Some("nil"), _) if !is_written => return Effect::OnReading,
+            _ => return Effect::OnProgram,
         }
-        true
+        Effect::OnMode
     }
+}
+
+/// What a statement has an effect on.
+enum Effect {
+    OnReading,
+    OnMode,
+    OnModule,
+    OnProgram,
+}
+
+/// `declare` and `struct` state types, which are not checked.
+fn is_type_declaration(form: &Form) -> bool {
+    matches!(form.as_call(), Some((CUSTOM, [word])) if matches!(word.as_name(), Some("declare" | "struct")))
 }
 
 fn is_bare_expression(form: &Form) -> bool {
     match form.as_call() {
         Some(("for" | "foreach", [.., action, _])) => action.as_name() != Some("do"),
         Some((operator, _)) => {
-            operator != LISTING
+            ![LISTING, CUSTOM].contains(&operator)
                 && !COMMANDS
                     .split_whitespace()
                     .any(|command| command == operator)
         }
         None => true,
-    }
-}
-
-struct Evaluator<'e>(&'e mut Engine);
-
-impl Host for Evaluator<'_> {
-    /// As in REDUCE, a condition that fails is false.
-    fn holds(&mut self, condition: &Form) -> bool {
-        let condition = datum(self.0, condition, &mut Places::default());
-        let value = self
-            .0
-            .call("eval", &[condition])
-            .map_err(|unwind| self.0.take_pending(unwind));
-        value.is_ok_and(|value| !value.is_false())
     }
 }

@@ -4,10 +4,11 @@
 //! uses a global, or the property lists, that the form uses too. So a program's own computation
 //! is not done twice.
 
+use std::collections::VecDeque;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use transcas_runtime::lisp::{is_standard, standard, symbol_of_script_name};
+use transcas_runtime::lisp::{is_standard, script_name, standard, symbol_of_script_name};
 use transcas_script::{Engine, Origin, Outcome, Sandbox, Symbol, Value};
 
 use super::algebraic::{self, Mode};
@@ -60,6 +61,8 @@ struct Stage {
     is_replaying: bool,
     /// A rule has asked for the present top-level form to run.
     runs_at_once: bool,
+    /// The present forms never run, unless they are definitions or a rule asks.
+    is_passing_over: bool,
     definitions: FxHashMap<Symbol, Mentions>,
     /// Functions are not finished and run until some code might call them.
     unrun_functions: Vec<Value>,
@@ -77,6 +80,16 @@ pub(super) fn install(engine: &mut Engine) {
         engine.extension::<Stage>().runs_at_once = true;
         Ok(Value::TRUE)
     });
+    engine.define_native("IsTranslating", 0, 0, |engine, _| {
+        Ok(engine.extension::<Stage>().is_active.into())
+    });
+    engine.define_native("Stage'PassingOver", 1, 1, |engine, arguments| {
+        let outer = std::mem::replace(&mut engine.extension::<Stage>().is_passing_over, true);
+        let outcome = engine.call("funcall", arguments);
+        engine.extension::<Stage>().is_passing_over = outer;
+        outcome
+    });
+    engine.define_native("Stage'Prepare", 2, 2, prepare_hook);
     engine.define_native("Stage'BeforeExpanding", 1, 1, |engine, arguments| {
         arguments[0]
             .as_atom()
@@ -145,7 +158,14 @@ pub(super) fn add(engine: &mut Engine, tree: &Value) -> Outcome<()> {
         }
         return Ok(());
     }
-    let reach = reach(engine, &Mentions::of(&expr));
+    let is_asked = std::mem::take(&mut engine.extension::<Stage>().runs_at_once);
+    let mentions = Mentions::of(&expr);
+    if engine.extension::<Stage>().is_passing_over
+        && !(is_asked || mentions.calls_any(STEERS_TRANSLATION))
+    {
+        return Ok(());
+    }
+    let reach = reach(engine, &mentions);
     let state = reach.state(engine);
     // Macros that make names by printing depend on the printer's variables.
     let sets_standard_variable = statements
@@ -156,7 +176,6 @@ pub(super) fn add(engine: &mut Engine, tree: &Value) -> Outcome<()> {
                 .as_name()
                 .is_some_and(|name| is_standard_name(engine, name))
         });
-    let is_asked = std::mem::take(&mut engine.extension::<Stage>().runs_at_once);
     let steers = is_asked || sets_standard_variable || reach.calls_any(STEERS_TRANSLATION);
     if steers {
         bring_up_to_date(engine, &state);
@@ -190,12 +209,30 @@ pub(super) fn run_now(engine: &mut Engine, tree: &Value) -> Outcome {
     run(engine, tree, Context::Value)
 }
 
+/// `Stage'Prepare(function, lent)` runs what a call of the function depends on, apart from the
+/// functions that are lent to it. It gives the variables that the call may assign.
+fn prepare_hook(engine: &mut Engine, arguments: &[Value]) -> Outcome {
+    if !engine.extension::<Stage>().is_active {
+        return Ok(Value::FALSE);
+    }
+    let lent = arguments[1].pair_items().unwrap_or_default();
+    let lent = lent.iter().map(|name| script_name(engine, name)).collect();
+    let mentions = Mentions::of_call(script_name(engine, &arguments[0]));
+    let mut reach = reach_without(engine, &mentions, &lent);
+    reach.functions.retain(|name| !lent.contains(name));
+    let state = reach.state(engine);
+    bring_up_to_date(engine, &state);
+    let mut assigned = Vec::from_iter(reach.globals.iter().copied());
+    assigned.retain(|&name| reach.functions.contains(&setter(name)));
+    assigned.sort_by_key(|name| name.as_str());
+    let symbols = assigned
+        .into_iter()
+        .filter_map(|name| symbol_of_script_name(engine, name));
+    Ok(Value::pairs(symbols.collect::<Vec<_>>(), Value::FALSE))
+}
+
 fn before_expanding(engine: &mut Engine, name: Symbol) -> Outcome<()> {
-    let mentions = Mentions {
-        functions: [name].into_iter().collect(),
-        ..Mentions::default()
-    };
-    let reach = reach(engine, &mentions);
+    let reach = reach(engine, &Mentions::of_call(name));
     let state = reach.state(engine);
     bring_up_to_date(engine, &state);
     let assigns = |part: &State| matches!(part, State::Global(name) if reach.functions.contains(&setter(*name)));
@@ -302,18 +339,27 @@ fn note_definition(engine: &mut Engine, definition: &Expr) {
 
 /// All that code mentions, itself or through the functions that it calls.
 fn reach(engine: &mut Engine, mentions: &Mentions) -> Mentions {
+    reach_without(engine, mentions, &FxHashSet::default())
+}
+
+fn reach_without(
+    engine: &mut Engine,
+    mentions: &Mentions,
+    left_out: &FxHashSet<Symbol>,
+) -> Mentions {
+    // In a system like REDUCE nearly every function leads to `eval`, and from there to all others.
+    let ends: Vec<Symbol> = match standard::is_loaded(engine) {
+        true => USES_ANYTHING.split_whitespace().map(Symbol::new).collect(),
+        false => Vec::new(),
+    };
     let definitions = &engine.extension::<Stage>().definitions;
     let mut reach = mentions.clone();
-    let mut waiting: Vec<Symbol> = mentions.functions.iter().copied().collect();
-    while let Some(name) = waiting.pop() {
-        if let Some(called) = definitions.get(&name) {
+    let mut waiting: VecDeque<Symbol> = mentions.functions.iter().copied().collect();
+    while let Some(name) = waiting.pop_front().filter(|name| !ends.contains(name)) {
+        if let Some(called) = definitions.get(&name).filter(|_| !left_out.contains(&name)) {
             reach.globals.extend(&called.globals);
-            waiting.extend(
-                called
-                    .functions
-                    .iter()
-                    .filter(|&&callee| reach.functions.insert(callee)),
-            );
+            let new = called.functions.iter();
+            waiting.extend(new.filter(|&&callee| reach.functions.insert(callee)));
         }
     }
     reach
@@ -324,6 +370,13 @@ impl Mentions {
         let mut mentions = Mentions::default();
         mentions.add(expr);
         mentions
+    }
+
+    fn of_call(name: Symbol) -> Mentions {
+        Mentions {
+            functions: [name].into_iter().collect(),
+            ..Mentions::default()
+        }
     }
 
     fn add(&mut self, expr: &Expr) {

@@ -80,7 +80,7 @@ fn read(engine: &mut Engine, arguments: &[Value]) -> Outcome {
     )
 }
 
-fn atom_text(atom: &Value, with_escapes: bool) -> Option<String> {
+pub(super) fn atom_text(atom: &Value, with_escapes: bool) -> Option<String> {
     if let Some(name) = symbol_name(atom) {
         return Some(if with_escapes {
             escaped(&inverted(&name))

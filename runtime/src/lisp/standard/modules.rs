@@ -1,0 +1,78 @@
+//! Finds the file of a module that a running program asks for.
+
+use std::path::{Path, PathBuf};
+
+use transcas_script::{Engine, Outcome, Value};
+
+use super::super::arguments::{list, string};
+
+/// A translation comes before its source.
+const EXTENSIONS: [&str; 3] = ["ys", "red", "sl"];
+
+pub(super) fn install(engine: &mut Engine) {
+    engine.define_native("Sl'IsLoaded", 1, 1, |engine, arguments| {
+        let name = string(engine, &arguments[0])?;
+        // While translating, the modules of the program are all at hand, and no others can be.
+        let is_loaded = engine.is_sandboxed()
+            || loaded_files(engine).any(|path| path.file_stem().is_some_and(|stem| *stem == *name));
+        Ok(is_loaded.into())
+    });
+    engine.define_native("Sl'FindModule", 2, 2, find);
+    engine.define_native("Sl'FileText", 1, 1, |engine, arguments| {
+        let name = string(engine, &arguments[0])?;
+        Ok(Value::text(engine.read_file(&name)?.text()))
+    });
+    engine.define_native("Sl'Environment", 1, 1, |engine, arguments| {
+        let value = std::env::var(string(engine, &arguments[0])?).ok();
+        Ok(value
+            .filter(|_| !engine.is_sandboxed())
+            .map_or(Value::FALSE, Value::text))
+    });
+}
+
+fn loaded_files(engine: &Engine) -> impl Iterator<Item = &Path> {
+    engine.sources().map(|source| Path::new(source.name()))
+}
+
+/// `Sl'FindModule(name, folders)` looks in these folders, and then near the files loaded so far.
+fn find(engine: &mut Engine, arguments: &[Value]) -> Outcome {
+    let name = string(engine, &arguments[0])?;
+    let given = list(engine, &arguments[1])?;
+    let given = given.iter().map(|it| string(engine, it).map(PathBuf::from));
+    let mut folders: Vec<PathBuf> = given.collect::<Outcome<_>>()?;
+    folders.extend(folders_near(engine, &name));
+    let found = EXTENSIONS.iter().find_map(|extension| {
+        let mut files = folders
+            .iter()
+            .map(|it| it.join(format!("{name}.{extension}")));
+        files.find(|file| file.is_file())
+    });
+    Ok(found.map_or(Value::FALSE, |file| Value::text(file.display().to_string())))
+}
+
+/// The folders of the loaded files, the latest first; a folder of the module's name in or beside
+/// one of those; and the other folders of a tree that has supplied several.
+fn folders_near(engine: &Engine, module: &str) -> Vec<PathBuf> {
+    let mut own: Vec<PathBuf> = Vec::new();
+    for file in loaded_files(engine) {
+        let folder = std::path::absolute(file).ok();
+        if let Some(folder) = folder.as_deref().and_then(Path::parent) {
+            own.retain(|known| known != folder);
+            own.insert(0, folder.to_owned());
+        }
+    }
+    let mut near = own.clone();
+    let parents = own.iter().filter_map(|folder| folder.parent());
+    near.extend(own.iter().map(|folder| folder.join(module)));
+    near.extend(parents.clone().map(|parent| parent.join(module)));
+    let mut trees: Vec<&Path> = parents.clone().collect();
+    trees.retain(|tree| parents.clone().filter(|parent| parent == tree).count() > 1);
+    trees.sort();
+    trees.dedup();
+    for entries in trees.into_iter().flat_map(Path::read_dir) {
+        let mut folders: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
+        folders.sort();
+        near.extend(folders);
+    }
+    near
+}
