@@ -6,7 +6,7 @@ use transcas_tools::Page;
 
 use crate::code::{self, Selection};
 use crate::report::Status;
-use crate::{translate, weave};
+use crate::{paths, reading, weave};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -24,21 +24,22 @@ pub(crate) struct Options {
 }
 
 pub(crate) fn browse(options: &Options) -> Result<(), Status> {
-    let files = options.selection.read(&options.paths)?;
-    let translations = code::translations(&files, &translate::settings_with(&options.rules)?)?;
-    let pages = files
+    let files = options.selection.all_ordered(&options.paths)?;
+    let translations = code::translations_if_any(&files, reading::settings_with(&options.rules)?)?;
+    let common = paths::common_folder(&options.paths);
+    let mut pages: Vec<Page> = files
         .iter()
         .zip(&translations)
         .map(|(file, translation)| Page {
-            name: translate::below_common_folder(&file.path, &options.paths)
-                .to_string_lossy()
-                .replace('\\', "/"),
+            name: paths::relative(&common, &file.path),
             language: file.syntax.clone(),
             document: file.syntax.read(file.source.text()),
             translation: translation.as_ref(),
-        });
-    let products = transcas_tools::browse(&pages.collect::<Vec<_>>());
-    products
-        .iter()
-        .try_for_each(|product| weave::write(product, &options.output.join(&product.name)))
+        })
+        .collect();
+    pages.sort_by(|one, other| one.name.cmp(&other.name));
+    for product in transcas_tools::browse(&pages) {
+        weave::write(&product, &options.output.join(&product.name))?;
+    }
+    code::all_read(&files)
 }

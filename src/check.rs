@@ -44,9 +44,9 @@ pub(crate) fn check(options: &Options) -> Result<(), Status> {
     if code.is_empty() {
         return of_books;
     }
-    let files = options.selection.read(&code)?;
+    let files = options.selection.all_ordered(&code)?;
     let survey = Survey::of(&files, &options.rules, options.patterns.as_deref())?;
-    survey.report(&files, options.json).and(of_books)
+    survey.report(options.json).and(of_books)
 }
 
 /// A folder of code often has a README, and that of a book may have an example or two.

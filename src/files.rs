@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use transcas_grammars::spad;
 use transcas_reader::Source;
-use walkdir::WalkDir;
+use walkdir::{DirEntry, WalkDir};
 
-use crate::pamphlet;
 use crate::report::{self, Status};
+use crate::{interrupt, pamphlet};
 
 const STANDARD_INPUT: &str = "-";
 const LANGUAGE_HINT: &str = "name it with `--lang`, or use one of the extensions .lisp .lsp .cl .red .sl .spad .as .ys .yts";
@@ -82,79 +82,68 @@ impl Language {
     }
 }
 
-/// A file to be read, or standard input.
-pub(crate) struct Input {
-    pub(crate) path: PathBuf,
-    pub(crate) language: Language,
-}
-
-impl Input {
-    pub(crate) fn read(&self) -> Result<Source, Status> {
-        let source = read_source(&self.path).map_err(report::faulty_input)?;
-        if pamphlet::is_pamphlet(&self.path) {
-            return pamphlet::program(source, self.language);
-        }
-        Ok(source)
-    }
-}
-
-/// The inputs that paths name. A folder stands for the sources below it, sorted by name.
+/// The file with its language, or the sources below the folder, sorted by name.
 ///
-/// A `language` overrides the extension of a file, and picks among the files of a folder.
-pub(crate) fn inputs(paths: &[PathBuf], language: Option<Language>) -> Result<Vec<Input>, Status> {
-    let mut inputs = Vec::new();
-    for path in paths {
-        if path.is_dir() {
-            inputs.extend(folder_inputs(path, language)?);
-        } else {
-            inputs.push(file_input(path, language)?);
-        }
+/// A `wanted` language overrides the extension of a file, and picks among the files of a folder.
+pub(crate) fn inputs(
+    path: &Path,
+    wanted: Option<Language>,
+) -> Result<Vec<(PathBuf, Language)>, Status> {
+    if !path.is_dir() {
+        return Ok(vec![(path.to_owned(), file_language(path, wanted)?)]);
+    }
+    let input = |path: PathBuf| {
+        let language = wanted.or_else(|| Language::of(&path))?;
+        language.suits(&path).then_some((path, language))
+    };
+    let inputs: Vec<_> = below(path, |_| true)
+        .into_iter()
+        .filter_map(input)
+        .collect();
+    if inputs.is_empty() {
+        let message = format!("`{}` holds no source files", name(path));
+        return Err(report::faulty_input(message));
     }
     Ok(inputs)
 }
 
-pub(crate) fn file_input(path: &Path, language: Option<Language>) -> Result<Input, Status> {
+/// The files below a folder that have a wanted extension, sorted by name.
+pub(crate) fn below(folder: &Path, is_wanted: impl Fn(&str) -> bool) -> Vec<PathBuf> {
+    let entries = WalkDir::new(folder).sort_by_file_name().into_iter();
+    let paths = entries.filter_map(|entry| entry.map_err(report::warning).ok());
+    // A broken link is a file that cannot be read, but an editor's lock is no source.
+    let is_file = |path: &Path| {
+        let is_hidden = path
+            .file_name()
+            .is_some_and(|it| it.as_encoded_bytes()[0] == b'.');
+        path.is_file() || !(path.exists() || is_hidden)
+    };
+    paths
+        .map(DirEntry::into_path)
+        .filter(|path| {
+            path.extension()
+                .and_then(|it| it.to_str())
+                .is_some_and(&is_wanted)
+        })
+        .filter(|path| is_file(path))
+        .collect()
+}
+
+fn file_language(path: &Path, language: Option<Language>) -> Result<Language, Status> {
     let language = match language {
         None if pamphlet::is_pamphlet(path) => Some(pamphlet::language(path)?),
         given => given,
     };
     if let Some(language) = language.or_else(|| Language::of(path)) {
-        return Ok(Input {
-            path: path.to_owned(),
-            language,
-        });
+        return Ok(language);
     }
     Err(match path.metadata() {
         Err(error) if path != STANDARD_INPUT => report::faulty_input(unreadable(path, &error)),
-        Ok(found) if found.is_dir() => report::wrong_call(
-            format!("`{}` is a folder", name(path)),
-            "name the files in it",
-        ),
         _ => report::wrong_call(
             format!("the language of `{}` is unknown", name(path)),
             LANGUAGE_HINT,
         ),
     })
-}
-
-fn folder_inputs(folder: &Path, wanted: Option<Language>) -> Result<Vec<Input>, Status> {
-    let mut inputs = Vec::new();
-    for entry in WalkDir::new(folder).sort_by_file_name() {
-        let path = entry.map_err(report::faulty_input)?.into_path();
-        if let Some(language) = wanted.or_else(|| Language::of(&path))
-            && language.suits(&path)
-            && path.is_file()
-        {
-            inputs.push(Input { path, language });
-        }
-    }
-    if inputs.is_empty() {
-        return Err(report::faulty_input(format!(
-            "`{}` holds no source files",
-            name(folder)
-        )));
-    }
-    Ok(inputs)
 }
 
 pub(crate) fn read_source(path: &Path) -> Result<Source, String> {
@@ -166,6 +155,12 @@ pub(crate) fn read_source(path: &Path) -> Result<Source, String> {
     };
     let bytes = bytes.map_err(|error| unreadable(path, &error))?;
     Source::decode(name(path), &bytes).map_err(|fault| fault.message)
+}
+
+pub(crate) fn write_with_folders(path: &Path, content: &[u8]) -> Result<(), Status> {
+    // If the folder cannot be made, writing the file fails and says why.
+    let _ = path.parent().map(std::fs::create_dir_all);
+    write_atomically(path, content).map_err(report::faulty_input)
 }
 
 /// Replaces a file in one step, so that a failure never leaves half of it.
@@ -181,6 +176,7 @@ fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
     }
     let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
     let folder = path.parent().unwrap_or(&path);
+    let _delay = interrupt::delay();
     let create = |fresh: &Path| std::fs::File::create_new(fresh);
     let mut draft = tempfile::Builder::new().make_in(folder, create)?;
     draft.write_all(content)?;

@@ -7,11 +7,16 @@ mod check_code;
 mod code;
 mod doctest;
 mod files;
+mod holes;
+mod interrupt;
 mod library;
 mod pamphlet;
 mod parse;
+mod paths;
 mod pdf;
 mod program;
+mod progress;
+mod reading;
 mod repl;
 mod report;
 mod rewrite;
@@ -19,6 +24,7 @@ mod run;
 mod serve;
 mod tangle;
 mod translate;
+mod verify;
 mod weave;
 
 use std::process::ExitCode;
@@ -45,6 +51,8 @@ enum Command {
     Translate(translate::Options),
     /// Run programs, one after another in the same engine
     Run(run::Options),
+    /// Compare what a source prints under its own system with what its translation prints
+    Verify(verify::Options),
     /// Evaluate script statements as they are typed
     Repl(library::Options),
     /// Check the syntax of files, or show their trees
@@ -72,6 +80,7 @@ fn main() -> ExitCode {
     let outcome = with_deep_stack(|| match command {
         Command::Translate(options) => translate::translate(&options),
         Command::Run(options) => run::run(&options),
+        Command::Verify(options) => verify::verify(&options),
         Command::Repl(options) => repl::repl(&options),
         Command::Parse(options) => parse::parse(&options),
         Command::Rewrite(options) => rewrite::rewrite(&options),

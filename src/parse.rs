@@ -6,7 +6,6 @@ use serde_json::{Value, json};
 use transcas_reader::{Diagnostic, Grammar, Node, Source, Tree};
 
 use crate::code::{self, Code, Selection};
-use crate::files;
 use crate::report::{self, Status};
 
 #[derive(clap::Args)]
@@ -29,19 +28,13 @@ pub(crate) struct Options {
 
 pub(crate) fn parse(options: &Options) -> Result<(), Status> {
     let mut outcome = Ok(());
-    let files: Box<dyn Iterator<Item = Result<Code, Status>>> = match options.selection.grammar {
-        Some(_) => Box::new(options.selection.read(&options.paths)?.into_iter().map(Ok)),
-        None => Box::new(
-            files::inputs(&options.paths, options.selection.lang)?
-                .into_iter()
-                .map(|input| Code::read(&input)),
-        ),
-    };
-    for file in files {
-        match file.and_then(|file| parse_file(options, &file)) {
-            Err(Status::FaultyInput) => outcome = Err(Status::FaultyInput),
-            Err(stop) => return outcome.and(Err(stop)),
-            Ok(()) => {}
+    for path in &options.paths {
+        for file in options.selection.each(path)? {
+            match file.and_then(|file| parse_file(options, &file.readable()?)) {
+                Err(Status::FaultyInput) => outcome = Err(Status::FaultyInput),
+                Err(stop) => return outcome.and(Err(stop)),
+                Ok(()) => {}
+            }
         }
     }
     outcome

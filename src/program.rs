@@ -20,6 +20,32 @@ pub(crate) enum Program {
     User(Rc<UserLanguage>, Vec<Rc<Source>>),
 }
 
+/// Languages whose files can be one program.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Family {
+    Script,
+    Lisp,
+    Reduce,
+    Spad,
+    Aldor,
+    User,
+    C,
+}
+
+impl Family {
+    pub(crate) fn of(syntax: &Syntax) -> Family {
+        match syntax {
+            Syntax::Script => Family::Script,
+            Syntax::Lisp => Family::Lisp,
+            Syntax::Reduce(_) => Family::Reduce,
+            Syntax::Spad(spad::Dialect::Aldor) => Family::Aldor,
+            Syntax::Spad(_) => Family::Spad,
+            Syntax::User(_) => Family::User,
+            _ => Family::C,
+        }
+    }
+}
+
 fn is_aldor(sources: &[(spad::Dialect, Rc<Source>)]) -> bool {
     matches!(sources, [(spad::Dialect::Aldor, _), ..])
 }

@@ -42,6 +42,10 @@ pub(crate) fn wrong_call(message: impl Display, hint: &str) -> Status {
     Status::WrongCall
 }
 
+pub(crate) fn warning(message: impl Display) {
+    placeless(&Diagnostic::warning(Span::default(), message.to_string()));
+}
+
 pub(crate) fn note(message: &str) {
     to_standard_error(&format!("{message}\n"));
 }

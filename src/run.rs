@@ -10,15 +10,15 @@ use transcas_script::{Engine, Host, Outcome};
 use transcas_transform::Translation;
 
 use crate::code;
-use crate::files::{self, Language};
+use crate::files;
 use crate::library;
 use crate::program::Program;
+use crate::reading::Reading;
 use crate::report::{self, Status};
-use crate::translate::Reading;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
-    /// Scripts or sources; `-` is standard input
+    /// Scripts, sources or folders of them; `-` is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     #[command(flatten)]
@@ -28,19 +28,7 @@ pub(crate) struct Options {
 }
 
 pub(crate) fn run(options: &Options) -> Result<(), Status> {
-    if let Some(folder) = options.files.iter().find(|path| path.is_dir()) {
-        return Err(report::wrong_call(
-            format!("`{}` is a folder", folder.display()),
-            "name the files in it",
-        ));
-    }
-    let inputs = options.reading.selection.read(&options.files)?;
-    if let Some(foreign) = inputs
-        .iter()
-        .find(|input| matches!(input.language, Some(Language::C | Language::Cpp)))
-    {
-        return Err(code::untranslatable(foreign));
-    }
+    let inputs = code::runnable(options.reading.program(&options.files)?)?;
     let mut programs = Program::of(&inputs).into_iter().peekable();
     let mut settings = options.reading.settings()?;
     let mut last_entry = settings.entry.take();
@@ -114,7 +102,7 @@ fn load_lisp(
 }
 
 /// A hole stops a run only if it is reached.
-fn report_holes(translations: &[Translation]) {
+pub(crate) fn report_holes(translations: &[Translation]) {
     for translation in translations {
         if let Some(warning) = translation.unechoed_values() {
             report::diagnostic(warning, translation.source());

@@ -28,6 +28,7 @@ mod tree;
 mod user;
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use transcas_reader::{Diagnostic, Source};
 use transcas_script::Engine;
@@ -54,6 +55,26 @@ pub struct Options {
     pub checks: bool,
     /// For a user's language, give a warning for each node that says which rule rewrote it.
     pub traces: bool,
+    /// How many of the last files the program does not load. The entry is called before them.
+    pub spare_files: usize,
+    /// Is told the name of each file as the work on it starts.
+    pub progress: Option<Progress>,
+}
+
+pub type Progress = Arc<dyn Fn(&str) + Send + Sync>;
+
+impl Options {
+    fn announce(&self, source: &Source) {
+        if let Some(progress) = &self.progress {
+            progress(source.name());
+        }
+    }
+
+    /// The entry, and the file that ends with its call.
+    fn entry_among<'f, File>(&self, files: &'f mut [File]) -> Option<(&str, &'f mut File)> {
+        let last = files.iter_mut().rev().nth(self.spare_files);
+        self.entry.as_deref().zip(last)
+    }
 }
 
 /// A fault in a user's rule file.

@@ -15,7 +15,8 @@ const USER: &str = "COMMON-LISP-USER";
 pub(super) const INTERNAL: &str = "TRANSCAS";
 
 pub(super) const STANDARD_NAMES: &str = include_str!("standard-symbols.txt");
-const FEATURES: [&str; 6] = [
+/// What `*features*` starts with.
+pub const FEATURES: [&str; 6] = [
     "TRANSCAS",
     "COMMON-LISP",
     "ANSI-CL",

@@ -21,6 +21,7 @@ pub fn translate(
     program::translate(&header(sources), options, |engine| {
         let mut drafts: Vec<Draft> = sources
             .iter()
+            .inspect(|source| options.announce(source))
             .enumerate()
             .map(|(index, source)| {
                 let features = if index == 0 {
@@ -31,7 +32,7 @@ pub fn translate(
                 read(engine, source, features)
             })
             .collect();
-        if let (Some(entry), Some(last)) = (&options.entry, drafts.last_mut()) {
+        if let Some((entry, last)) = options.entry_among(&mut drafts) {
             let call =
                 match FormReader::new(&Source::new("--entry", format!("({entry})"))).read(engine) {
                     Some(TopLevel::Form(form)) => Some(form.datum),

@@ -36,9 +36,10 @@ pub fn translate_reduce(
         let mut reading = Reading::new(engine, sources, options);
         let mut drafts: Vec<Draft> = sources
             .iter()
+            .inspect(|(_, source)| options.announce(source))
             .map(|(dialect, source)| reading.draft(engine, *dialect, source))
             .collect();
-        if let (Some(entry), Some(last)) = (&options.entry, drafts.last_mut()) {
+        if let Some((entry, last)) = options.entry_among(&mut drafts) {
             let call = entry_call(engine, entry);
             last.call_entry(engine, entry, call);
         }

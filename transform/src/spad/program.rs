@@ -60,12 +60,13 @@ pub fn translate_spad(
     elaborator.survey_top_level(&files);
     let mut translations: Vec<Translation> = files
         .iter()
+        .inspect(|file| options.announce(&file.source))
         .enumerate()
         .map(|(index, file)| elaborator.translate_file(index, file, &files))
         .collect();
-    if let (Some(entry), Some(last)) = (&options.entry, translations.last_mut()) {
+    if let Some((entry, last)) = options.entry_among(&mut translations) {
         let end = u32::try_from(last.source.text().len()).unwrap_or(u32::MAX);
-        let place = Term::new(TermKind::Name(entry.as_str().into()), Span::new(end, end));
+        let place = Term::new(TermKind::Name(entry.into()), Span::new(end, end));
         let code = elaborator
             .entry_call(&place, &files)
             .unwrap_or_else(|failure| elaborator.hole(&place, &failure));
