@@ -214,7 +214,7 @@ impl Syntax {
                 self.obey_listing(word.as_name().unwrap_or_default(), items)
             }
             ("newtok", _, Some([entry])) => {
-                if let [characters, name] = entry.items() {
+                if let [characters, name, ..] = entry.items() {
                     let mark: String = names(characters.items()).collect();
                     self.add_mark(mark, name.as_name().unwrap_or_default().to_owned());
                 }

@@ -27,6 +27,7 @@ impl View<'_> {
             }
             (Kind::Row, _) => return self.row(node, &children),
             (Kind::Brackets, [inner]) => return self.form(*inner),
+            (Kind::Brackets, []) => Form::name("nil"),
             (Kind::Brackets, _) => Form::call("*comma*", self.each(&children)?),
             (Kind::Nothing, _) => return Ok(Form::name("nil")),
             (
@@ -56,16 +57,21 @@ impl View<'_> {
             }
             (Kind::Listing | Kind::Rules, _) => Form::call(
                 LISTING,
-                [vec![self.syntax.meaning(head)], self.each(&children)?].concat(),
+                [
+                    vec![self.syntax.meaning(head)],
+                    self.unbracketed(&children)?,
+                ]
+                .concat(),
             ),
             (Kind::Custom, _) => Form::call(CUSTOM, [self.syntax.meaning(head)]),
             (Kind::Return, []) => Form::call("return", [Form::name("nil")]),
             (Kind::If, _) => Form::call("cond", self.clauses(node)?),
             (Kind::Block, _) => self.block(&children)?,
             (Kind::For, _) => self.counted_loop(&children)?,
-            (Kind::Lambda, [parameters @ .., body]) => {
-                Form::call("lambda", [self.parameters(parameters)?, self.form(*body)?])
-            }
+            (Kind::Lambda, [parameters @ .., body]) => Form::call(
+                "lambda",
+                [Form::list(self.unbracketed(parameters)?), self.form(*body)?],
+            ),
             (Kind::Procedure, [kinds @ .., heading, body]) => {
                 self.procedure(node, kinds, *heading, *body)?
             }
@@ -155,16 +161,14 @@ impl View<'_> {
 
     fn block(&self, parts: &[Node]) -> Built {
         let (mut variables, mut integers, mut statements) = (Vec::new(), Vec::new(), Vec::new());
+        let mut bare = Vec::new();
         for &part in parts {
             if RLISP.kind(part) != Kind::Declaration {
                 let statement = self.form(part)?;
-                // In a `prog`, an atom would be a label.
-                let is_bare = RLISP.kind(part) != Kind::Label && statement.items().is_empty();
-                statements.push(if is_bare {
-                    Form::call("progn", [statement])
-                } else {
-                    statement
-                });
+                if RLISP.kind(part) != Kind::Label && statement.items().is_empty() {
+                    bare.push(statements.len());
+                }
+                statements.push(statement);
                 continue;
             }
             let is_integer = self
@@ -189,6 +193,13 @@ impl View<'_> {
                 variables.push(variable);
             }
         }
+        // In a `prog` every atom is a label, which is meant only if something goes to it.
+        for index in bare {
+            let name = statements[index].as_name();
+            if !statements.iter().any(|statement| goes_to(statement, name)) {
+                statements[index] = Form::call("progn", [statements[index].clone()]);
+            }
+        }
         if !integers.is_empty() {
             statements.insert(0, Form::call("declare", [Form::call("integer", integers)]));
         }
@@ -209,12 +220,22 @@ impl View<'_> {
         Ok(Form::call("for", forms))
     }
 
-    fn parameters(&self, nodes: &[Node]) -> Built {
+    /// The items of a list that may be written in brackets.
+    fn unbracketed(&self, nodes: &[Node]) -> Result<Vec<Form>, Diagnostic> {
         let forms = self.each(nodes)?;
-        Ok(Form::list(match forms.first().and_then(Form::as_call) {
-            Some(("*comma*", names)) => names.to_vec(),
+        Ok(match &forms[..] {
+            [_] if self.text[nodes[0].span().range()]
+                .trim_matches(['(', ')', ' '])
+                .is_empty() =>
+            {
+                Vec::new()
+            }
+            [only] => match only.as_call() {
+                Some(("*comma*", items)) => items.to_vec(),
+                _ => forms,
+            },
             _ => forms,
-        }))
+        })
     }
 
     /// `(procedure name type parameters body)`.
@@ -264,6 +285,13 @@ impl View<'_> {
             kind: FormKind::List(self.each(items)?, tail),
             span: None,
         })
+    }
+}
+
+fn goes_to(form: &Form, label: Option<&str>) -> bool {
+    match form.as_call() {
+        Some(("go", [target])) => label.is_some() && target.as_name() == label,
+        _ => form.items().iter().any(|part| goes_to(part, label)),
     }
 }
 

@@ -31,7 +31,9 @@ pub(super) fn install(engine: &mut Engine) {
 
 fn signal_trouble(engine: &mut Engine, trouble: Trouble) -> Option<Outcome> {
     let mut named = |name: Symbol| {
-        symbol_of_script_name(engine, name).unwrap_or_else(|| make_symbol(name.as_str()))
+        symbol_of_script_name(engine, name)
+            .or_else(|| super::standard::identifier_spelled(engine, name))
+            .unwrap_or_else(|| make_symbol(name.as_str()))
     };
     let (signaller, arguments) = match trouble {
         Trouble::Unbound(name) => ("Lisp'Unbound", vec![named(name)]),

@@ -158,6 +158,22 @@ fn get(engine: &mut Engine, arguments: &[Value]) -> Outcome {
     Ok(arguments.get(2).cloned().unwrap_or(Value::FALSE))
 }
 
+/// A property of a symbol; nil if it has none, or is no symbol.
+#[inline]
+pub(super) fn property(engine: &mut Engine, holder: &Value, key: &Value) -> Value {
+    let properties = record(engine, holder).and_then(|record| record.get(PROPERTIES));
+    let mut rest = properties.unwrap_or(Value::FALSE);
+    while let Value::Pair(entry) = &rest
+        && let Value::Pair(value) = entry.cdr()
+    {
+        if entry.car().is(key) {
+            return value.car();
+        }
+        rest = value.cdr();
+    }
+    Value::FALSE
+}
+
 /// The name of the script function and global that a symbol stands for. A symbol keeps the first
 /// name that it is given, and no two symbols share one. For a value that is no symbol, `nil`.
 pub fn script_name(engine: &mut Engine, value: &Value) -> Symbol {

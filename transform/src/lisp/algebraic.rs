@@ -7,6 +7,7 @@ use transcas_runtime::lisp::string_of;
 use transcas_script::{Engine, Symbol, Value};
 
 use super::draft::Draft;
+use crate::rules::explain;
 use crate::translation::Form;
 use crate::tree::{Expr, Kind, Op};
 
@@ -31,6 +32,10 @@ struct BringsEvaluator(bool);
 
 pub(super) fn expect_evaluator(engine: &mut Engine) {
     engine.extension::<BringsEvaluator>().0 = true;
+    let flagged = engine.call("Evaluator'Expect", &[]);
+    flagged
+        .map_err(|unwind| explain(engine, unwind).0)
+        .expect("the built-in rules load");
 }
 
 pub(super) fn has_evaluator(engine: &mut Engine) -> bool {

@@ -9,7 +9,7 @@ use super::super::{Places, intern, string_of, symbol_name};
 use super::{Identifiers, inverted};
 
 /// Portable Standard Lisp prints this many significant digits of a float.
-const FLOAT_DIGITS: usize = 12;
+const FLOAT_DIGITS: usize = 6;
 
 pub(super) fn install(engine: &mut Engine) {
     engine.define_native("Sl'Id", 1, 1, |engine, arguments| {

@@ -14,7 +14,11 @@ pub(super) fn install(engine: &mut Engine) {
         let name = string(engine, &arguments[0])?;
         // While translating, the modules of the program are all at hand, and no others can be.
         let is_loaded = engine.is_sandboxed()
-            || loaded_files(engine).any(|path| path.file_stem().is_some_and(|stem| *stem == *name));
+            || loaded_files(engine).any(|path| {
+                EXTENSIONS
+                    .iter()
+                    .any(|extension| path.ends_with(format!("{name}.{extension}")))
+            });
         Ok(is_loaded.into())
     });
     engine.define_native("Sl'FindModule", 2, 2, find);
