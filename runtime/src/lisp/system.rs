@@ -102,6 +102,30 @@ fn install_files(engine: &mut Engine) {
         let facts = fs::metadata(path(engine, &arguments[0])?);
         Ok(facts.map_or(Value::FALSE, |facts| Value::Int(facts.len() as i64)))
     });
+    engine.define_native("File'Modified", 1, 1, |engine, arguments| {
+        let time = fs::metadata(path(engine, &arguments[0])?).and_then(|facts| facts.modified());
+        let age = time
+            .ok()
+            .and_then(|time| time.duration_since(SystemTime::UNIX_EPOCH).ok());
+        Ok(Value::Int(age.unwrap_or_default().as_secs() as i64))
+    });
+    // The names in a folder; if the second argument is true, only those of folders.
+    engine.define_native("File'Names", 2, 2, |engine, arguments| {
+        let entries = fs::read_dir(path(engine, &arguments[0])?)
+            .into_iter()
+            .flatten()
+            .flatten();
+        let is_folder = |entry: &fs::DirEntry| entry.file_type().is_ok_and(|kind| kind.is_dir());
+        let wanted = entries.filter(|entry| arguments[1].is_false() || is_folder(entry));
+        let names = wanted.map(|entry| Value::text(entry.file_name().to_string_lossy()));
+        Ok(Value::pairs(names.collect::<Vec<_>>(), Value::FALSE))
+    });
+    engine.define_native("File'Home", 0, 0, |engine, _| {
+        outside_sandbox(engine)?;
+        Ok(Value::text(
+            std::env::home_dir().unwrap_or_default().to_string_lossy(),
+        ))
+    });
     engine.define_native("File'Delete", 1, 1, |engine, arguments| {
         Ok(fs::remove_file(path(engine, &arguments[0])?).is_ok().into())
     });

@@ -1,0 +1,50 @@
+;;; Files that are updated, hold wide bytes, are dropped, or are listed.
+
+(defun kind-of (condition)
+  (find-if (lambda (kind) (typep condition kind))
+           '(type-error unbound-slot file-error reader-error program-error error)))
+
+(defmacro show (&rest forms)
+  `(progn ,@(loop for form in forms
+                  collect `(format t "~&~{~S~^ ; ~}~%"
+                                   (handler-case (multiple-value-list ,form)
+                                     (error (e) (list :error (kind-of e))))))))
+
+(with-open-file (s "f.txt" :direction :output :if-exists :supersede) (format s "hello~%world~%"))
+(with-open-file (s "f.txt" :direction :output :if-exists :overwrite) (write-string "J" s)
+    (file-position s 6) (write-string "W" s))
+(with-open-file (s "f.txt") (show (read-line s) (read-line s) (read-line s nil :eof)
+    (file-length s)))
+(with-open-file (s "f.txt" :direction :io :if-exists :overwrite)
+    (show (read-line s) (write-string "X" s) (file-position s 0) (read-line s) (read-line s)
+    (input-stream-p s) (output-stream-p s)))
+
+(with-open-file (s "b.bin" :direction :output :element-type '(unsigned-byte 16))
+    (write-byte 1000 s) (write-sequence #(1 65535) s))
+(with-open-file (s "b.bin" :element-type '(unsigned-byte 16))
+    (show (file-length s) (read-byte s) (file-position s) (read-byte s) (read-byte s)
+    (read-byte s nil :end) (stream-element-type s)))
+(with-open-file (s "c.bin" :direction :output :element-type '(signed-byte 8)) (write-byte -3 s))
+(with-open-file (s "c.bin" :element-type '(signed-byte 8)) (show (read-byte s)))
+
+(with-open-file (s "k.txt" :direction :output) (princ "old" s))
+(ignore-errors (with-open-file (s "k.txt" :direction :output :if-exists :supersede) (princ "new" s)
+    (error "stop")))
+(ignore-errors (with-open-file (s "n.txt" :direction :output) (princ "new" s) (error "stop")))
+(show (with-open-file (s "k.txt") (read-line s)) (probe-file "n.txt")
+    (close (open "k.txt" :direction :output)) (open "zz") (open "zz" :if-does-not-exist nil))
+(with-open-file (s "l.txt" :direction :output :external-format :latin-1)
+    (write-char (code-char 233) s))
+(with-open-file (s "l.txt" :external-format :latin-1)
+    (show (file-length s) (char-code (read-char s))))
+(with-open-file (s "k.txt" :direction :output :if-exists :append) (format s "~&x~%"))
+(with-open-file (s "k.txt") (show (read-line s) (read-line s nil)))
+
+(ensure-directories-exist "d/e/")
+(dolist (n '("d/a.txt" "d/b.txt" "d/c.dat" "d/e/z.txt"))
+    (with-open-file (s n :direction :output) (print n s)))
+(show (mapcar #'file-namestring (directory "d/*.txt"))
+    (mapcar #'file-namestring (directory "d/**/*.txt")) (length (directory "d/*.*"))
+    (length (directory "d/*/")) (pathname-match-p "a.txt" "*.txt")
+    (pathname-match-p "ab.txt" "a*.dat") (integerp (file-write-date "d/a.txt"))
+    (pathnamep (user-homedir-pathname)) (file-string-length (open "d/q" :direction :output) "abc"))
