@@ -34,6 +34,10 @@ use transcas_script::with_deep_stack;
 
 use report::Status;
 
+// Programs spend much of their time making and freeing small cells, which this does faster.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Translates legacy computer-algebra code into readable scripts, and runs them.
 #[derive(Parser)]
 #[command(version, after_help = EXIT_CODES)]

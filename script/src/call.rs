@@ -1,12 +1,13 @@
 //! Calls: compiling a call site, and calling a function from Rust.
 
 use std::cell::RefCell;
+use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
 use smallvec::SmallVec;
 
 use crate::compile::{Code, Scope};
-use crate::definitions::{Function, NativeFn, Target};
+use crate::definitions::{Function, Target};
 use crate::engine::{Engine, Trouble};
 use crate::origin::Origin;
 use crate::rules::Dispatch;
@@ -15,6 +16,51 @@ use crate::unwind::Outcome;
 use crate::value::{Closure, Compound, Value};
 
 type Arguments = SmallVec<[Value; 6]>;
+
+/// The call of a core native. Naming each operand keeps its value in registers.
+macro_rules! native_call {
+    ($run:expr, $exit:expr, $operands:expr, $($value:ident)*) => {{
+        let (run, exit, [$($value),*]) = ($run, $exit, $operands);
+        Code::new(move |engine| {
+            $(let $value = $value.run(engine)?;)*
+            let mut arguments = ManuallyDrop::new([$($value),*]);
+            let outcome = run(engine, &*arguments);
+            arguments.iter_mut().for_each(Value::vacate);
+            exit.leave(engine, outcome)
+        })
+    }};
+}
+
+/// The code of a call site, with a name for each operand's value and for its parameter.
+macro_rules! site_call {
+    ($site:expr, $operands:expr, $($value:ident $name:ident)*) => {{
+        let (site, operands) = ($site, $operands);
+        Code::new(move |engine| {
+            let [$($value),*]: &[Code; _] = &operands;
+            if !site.function.takes_values() {
+                return site.call_generally(engine, &operands);
+            }
+            $(let $value = $value.run(engine)?;)*
+            // The arguments may have loaded a file that changes the function.
+            let target = site.function.target(engine)?;
+            let outcome = if let Target::Rules(rules) = &*target
+                && let Some((body, &[$($name),*])) = rules.plain()
+            {
+                if let Err(unwind) = engine.step() {
+                    return site.exit.leave(engine, Err(unwind));
+                }
+                let frame = engine.enter_frame();
+                $(engine.push_local($name, $value);)*
+                let outcome = body.run(engine);
+                engine.leave_frame(frame);
+                outcome
+            } else {
+                site.invoke(engine, &target, [$($value),*])
+            };
+            site.exit.leave(engine, outcome)
+        })
+    }};
+}
 
 pub(crate) fn compile(engine: &mut Engine, scope: &Scope, name: Symbol, call: &Compound) -> Code {
     let arity = call.arity();
@@ -28,15 +74,17 @@ pub(crate) fn compile(engine: &mut Engine, scope: &Scope, name: Symbol, call: &C
             tail: scope.is_tail(),
         };
         return match arity {
-            1 => native_call::<1>(native.run, exit, fixed(engine, scope, call)),
-            2 => native_call::<2>(native.run, exit, fixed(engine, scope, call)),
-            3 => native_call::<3>(native.run, exit, fixed(engine, scope, call)),
+            1 => native_call!(native.run, exit, fixed(engine, scope, call), a),
+            2 => native_call!(native.run, exit, fixed(engine, scope, call), a b),
+            3 => native_call!(native.run, exit, fixed(engine, scope, call), a b c),
+            4 => native_call!(native.run, exit, fixed(engine, scope, call), a b c d),
             _ => {
                 let operands = scope.operands(engine, call);
                 Code::new(move |engine| {
-                    let arguments = run_all(engine, &operands)?;
-                    let outcome = (native.run)(engine, &arguments);
-                    exit.leave(engine, outcome)
+                    engine.with_values(0, &operands, |engine, arguments| {
+                        let outcome = (native.run)(engine, arguments);
+                        exit.leave(engine, outcome)
+                    })
                 })
             }
         };
@@ -68,17 +116,15 @@ pub(crate) fn compile(engine: &mut Engine, scope: &Scope, name: Symbol, call: &C
         expansion: RefCell::default(),
     };
     match arity {
-        0 => site.with::<0>([]),
-        1 => site.with::<1>(fixed(engine, scope, call)),
-        2 => site.with::<2>(fixed(engine, scope, call)),
-        3 => site.with::<3>(fixed(engine, scope, call)),
-        4 => site.with::<4>(fixed(engine, scope, call)),
+        0 => site_call!(site, fixed(engine, scope, call),),
+        1 => site_call!(site, fixed(engine, scope, call), a p),
+        2 => site_call!(site, fixed(engine, scope, call), a p b q),
+        3 => site_call!(site, fixed(engine, scope, call), a p b q c r),
+        4 => site_call!(site, fixed(engine, scope, call), a p b q c r d s),
+        5 => site_call!(site, fixed(engine, scope, call), a p b q c r d s e t),
         _ => {
             let operands = scope.operands(engine, call);
-            Code::new(move |engine| {
-                let target = site.function.target(engine)?;
-                site.call_generally(engine, &target, &operands)
-            })
+            Code::new(move |engine| site.call_generally(engine, &operands))
         }
     }
 }
@@ -99,25 +145,7 @@ fn fixed<const N: usize>(engine: &mut Engine, scope: &Scope, call: &Compound) ->
     std::array::from_fn(|_| scope.operand(engine, &arguments.next().unwrap_or_default()))
 }
 
-fn native_call<const N: usize>(run: NativeFn, exit: Exit, operands: [Code; N]) -> Code {
-    Code::new(move |engine| {
-        let arguments = run_fixed(engine, &operands)?;
-        let outcome = run(engine, &arguments);
-        arguments.into_iter().for_each(Value::discard);
-        exit.leave(engine, outcome)
-    })
-}
-
-#[inline(always)]
-fn run_fixed<const N: usize>(engine: &mut Engine, operands: &[Code; N]) -> Outcome<[Value; N]> {
-    let mut values = [const { Value::Unbound }; N];
-    for (value, operand) in values.iter_mut().zip(operands) {
-        std::mem::forget(std::mem::replace(value, operand.run(engine)?));
-    }
-    Ok(values)
-}
-
-pub(crate) fn run_all(engine: &mut Engine, operands: &[Code]) -> Outcome<Arguments> {
+fn run_all(engine: &mut Engine, operands: &[Code]) -> Outcome<Arguments> {
     let mut values = Arguments::with_capacity(operands.len());
     for operand in operands {
         values.push(operand.run(engine)?);
@@ -156,93 +184,44 @@ struct Site {
 }
 
 impl Site {
-    fn with<const N: usize>(self, operands: [Code; N]) -> Code {
-        Code::new(move |engine| {
-            let target = self.function.target(engine)?;
-            match &*target {
-                Target::Rules(rules) if rules.is_plain => {
-                    let arguments = run_fixed(engine, &operands)?;
-                    if self.function.has_changed(&target) {
-                        return self.call_changed(engine, arguments);
-                    }
-                    let outcome = engine
-                        .step()
-                        .and_then(|()| rules.run_plain(engine, arguments));
-                    self.exit.leave(engine, outcome)
-                }
-                Target::Rules(rules) if rules.holds_arguments => {
-                    self.call_generally(engine, &target, &operands)
-                }
-                _ => self.call_fixed(engine, &target, &operands),
-            }
-        })
-    }
-
     // Kept apart so that plain recursion has small stack frames.
     #[inline(never)]
-    fn call_fixed<const N: usize>(
+    fn invoke<const N: usize>(
         &self,
         engine: &mut Engine,
-        target: &Rc<Target>,
-        operands: &[Code; N],
+        target: &Target,
+        mut arguments: [Value; N],
     ) -> Outcome {
-        let mut arguments = run_fixed(engine, operands)?;
-        if self.function.has_changed(target) {
-            return self.call_changed(engine, arguments);
-        }
-        let outcome = engine.invoke(
-            self.exit.name,
-            target,
-            &mut arguments,
-            self.scope.is_strict(),
-        );
-        arguments.into_iter().for_each(Value::discard);
-        self.exit.leave(engine, outcome)
+        let strict = self.scope.is_strict();
+        let outcome = engine.invoke(self.exit.name, target, &mut arguments, strict);
+        arguments.iter_mut().for_each(Value::vacate);
+        std::mem::forget(arguments);
+        outcome
     }
 
     #[inline(never)]
-    fn call_generally(
-        &self,
-        engine: &mut Engine,
-        target: &Rc<Target>,
-        operands: &[Code],
-    ) -> Outcome {
-        let mut arguments = match &**target {
-            Target::Rules(rules) if rules.is_macro() => {
-                return self.run_macro(engine, target, rules);
-            }
+    fn call_generally(&self, engine: &mut Engine, operands: &[Code]) -> Outcome {
+        let target = &self.function.target(engine)?;
+        match &**target {
+            Target::Rules(rules) if rules.is_macro() => self.run_macro(engine, target, rules),
             Target::Rules(rules) if rules.holds_arguments => {
-                let parts = self.call.arguments().zip(operands).enumerate();
-                parts
-                    .map(|(index, (text, code))| {
-                        if rules.holds(index) {
-                            Ok(text)
-                        } else {
-                            code.run(engine)
-                        }
-                    })
-                    .collect::<Outcome<Arguments>>()?
+                let mut arguments = Arguments::new();
+                for (index, (text, code)) in self.call.arguments().zip(operands).enumerate() {
+                    arguments.push(match rules.holds(index) {
+                        true => text,
+                        false => code.run(engine)?,
+                    });
+                }
+                self.call_current(engine, &mut arguments)
             }
-            _ => run_all(engine, operands)?,
-        };
-        if self.function.has_changed(target) {
-            return self.call_changed(engine, arguments);
+            _ => engine.with_values(0, operands, |engine, all| self.call_current(engine, all)),
         }
-        let outcome = engine.invoke(
-            self.exit.name,
-            target,
-            &mut arguments,
-            self.scope.is_strict(),
-        );
-        self.exit.leave(engine, outcome)
     }
 
-    /// Evaluating the arguments may have loaded a file that adds rules to the function.
-    #[cold]
-    #[inline(never)]
-    fn call_changed(&self, engine: &mut Engine, mut arguments: impl AsMut<[Value]>) -> Outcome {
+    /// Evaluating the arguments may have loaded a file that changes the function.
+    fn call_current(&self, engine: &mut Engine, arguments: &mut [Value]) -> Outcome {
         let (target, strict) = (self.function.target(engine)?, self.scope.is_strict());
-        let outcome = engine.invoke(self.exit.name, &target, arguments.as_mut(), strict);
+        let outcome = engine.invoke(self.exit.name, &target, arguments, strict);
         self.exit.leave(engine, outcome)
     }
 
@@ -330,6 +309,7 @@ impl Engine {
         closure.procedure.call(self, closure, arguments)
     }
 
+    #[inline]
     pub(crate) fn invoke(
         &mut self,
         name: Symbol,
@@ -346,7 +326,7 @@ impl Engine {
                 (Value::Unbound, Some(rules)) => rules.run(self, arguments)?,
                 (value, _) => value,
             },
-            Target::Undefined | Target::OtherArity => Value::Unbound,
+            Target::Undefined | Target::Lacking | Target::OtherArity => Value::Unbound,
         };
         if value.is_unbound() {
             self.unmatched(name, target, arguments, strict)
@@ -373,10 +353,8 @@ impl Engine {
             Target::OtherArity if strict || self.native(name).is_some_and(|native| native.core) => {
                 self.wrong_argument_count(name, arguments.len())
             }
-            Target::Undefined if self.lacks_library_for(name) => {
-                Err(self.missing_library(&format!("`{name}`")))
-            }
-            _ if !strict => Ok(Value::call(name, arguments.iter_mut().map(std::mem::take))),
+            Target::Lacking => Err(self.missing_library(&format!("`{name}`"))),
+            _ if !strict => Ok(Value::call_taking(name, arguments)),
             Target::Undefined => self.undefined(name),
             _ => {
                 let call = self.show(&Value::call(name, arguments.iter().cloned()));

@@ -31,13 +31,8 @@ impl Code {
     pub fn run(&self, engine: &mut Engine) -> Outcome {
         match self {
             Code::Closure(run) => run(engine),
-            Code::Slot(slot) => match engine.slot(*slot) {
-                Value::Int(integer) => Ok(Value::Int(*integer)),
-                Value::Pair(pair) => Ok(Value::Pair(pair.clone())),
-                other => Ok(other_local(engine, other, *slot)),
-            },
-            Code::Constant(Value::Int(integer)) => Ok(Value::Int(*integer)),
-            Code::Constant(value) => Ok(copy(value)),
+            Code::Slot(slot) => Ok(engine.read_slot(*slot)),
+            Code::Constant(value) => Ok(value.clone()),
         }
     }
 
@@ -49,27 +44,13 @@ impl Code {
             std::mem::forget(value);
             return Ok(atom == symbol::TRUE);
         }
-        not_a_truth_value(engine, &value)
-    }
-}
-
-#[inline(never)]
-fn copy(value: &Value) -> Value {
-    value.clone()
-}
-
-#[inline(never)]
-fn other_local(engine: &Engine, value: &Value, slot: usize) -> Value {
-    if value.is_unbound() {
-        Value::Atom(engine.slot_name(slot))
-    } else {
-        value.clone()
+        not_a_truth_value(engine, value)
     }
 }
 
 #[cold]
-fn not_a_truth_value(engine: &mut Engine, value: &Value) -> Outcome<bool> {
-    let shown = engine.show(value);
+fn not_a_truth_value(engine: &mut Engine, value: Value) -> Outcome<bool> {
+    let shown = engine.show(&value);
     Err(engine.fail(format!("a condition must be True or False, not {shown}")))
 }
 
@@ -238,6 +219,14 @@ impl Scope {
         }
     }
 
+    /// Compiles the call of a function, even if there is a form of that name.
+    pub fn function_call(&self, engine: &mut Engine, call: &Compound) -> Code {
+        match call.name() {
+            Some(name) => call::compile(engine, self, name, call),
+            None => call::compile_headless(engine, self, call),
+        }
+    }
+
     /// Compiles all that runs in one frame or block.
     pub fn body(&self, engine: &mut Engine, expression: &Value) -> Code {
         self.before(engine, expression).result(engine, expression)
@@ -250,6 +239,11 @@ impl Scope {
             lookup: if by_name { Lookup::ByName } else { self.lookup },
             ..self.clone()
         }
+    }
+
+    /// Whether a form may run its parts in its own way, with nothing to see or count them.
+    pub(crate) fn may_fuse(&self, engine: &Engine) -> bool {
+        !engine.is_observed && !engine.library_governs(self)
     }
 
     pub(crate) fn finds_locals_by_name(&self) -> bool {
@@ -286,14 +280,9 @@ impl Scope {
         if !engine.has_stack_to_compile() {
             return Code::new(|engine| Err(engine.abort("an expression is nested too deeply")));
         }
-        let Some(name) = call.name() else {
-            return call::compile_headless(engine, self, call);
-        };
-        let Some(form) = engine
-            .form(name)
-            .filter(|_| !engine.library_keeps(self, name))
-        else {
-            return call::compile(engine, self, name, call);
+        let name = call.name().filter(|&it| !engine.library_keeps(self, it));
+        let Some((name, form)) = name.and_then(|name| Some((name, engine.form(name)?))) else {
+            return self.function_call(engine, call);
         };
         form(engine, self, call).unwrap_or_else(|expected| {
             let origin = call.origin();

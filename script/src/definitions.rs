@@ -1,6 +1,6 @@
 //! What each name means when it is called.
 
-use std::cell::RefCell;
+use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -59,10 +59,14 @@ pub(crate) struct Function {
     pub(crate) name: Symbol,
     arity: usize,
     target: RefCell<Option<Rc<Target>>>,
+    /// Whether the target is known, and holds none of its arguments.
+    takes_values: Cell<bool>,
 }
 
 pub(crate) enum Target {
     Undefined,
+    /// As `Undefined`, but the name is one that only Yacas's library can give its meaning.
+    Lacking,
     /// The name is defined, but not for this number of arguments.
     OtherArity,
     Native(NativeFn, Option<Dispatch>),
@@ -77,10 +81,14 @@ impl Function {
         known.map_or_else(|| self.resolve(engine), Ok)
     }
 
-    /// Whether the definition has changed since `target` gave it.
     #[inline(always)]
-    pub(crate) fn has_changed(&self, target: &Rc<Target>) -> bool {
-        !matches!(&*self.target.borrow(), Some(current) if Rc::ptr_eq(current, target))
+    pub(crate) fn takes_values(&self) -> bool {
+        self.takes_values.get()
+    }
+
+    fn forget(&self) {
+        self.takes_values.set(false);
+        self.target.take();
     }
 
     #[cold]
@@ -89,13 +97,13 @@ impl Function {
         if !native.is_some_and(|native| native.core && native.accepts(self.arity)) {
             engine.load_function(self.name)?;
         }
-        let target = Rc::new(
-            engine
-                .definitions
-                .entry(self.name)
-                .meaning
-                .target(self.arity),
-        );
+        let meaning = &engine.definitions.entry(self.name).meaning;
+        let target = Rc::new(match meaning.target(self.arity) {
+            Target::Undefined if engine.lacks_library_for(self.name) => Target::Lacking,
+            target => target,
+        });
+        let holds = matches!(&*target, Target::Rules(rules) if rules.holds_arguments);
+        self.takes_values.set(!holds);
         self.target.replace(Some(target.clone()));
         Ok(target)
     }
@@ -151,7 +159,7 @@ impl Definitions {
 
     pub(crate) fn forget_compiled(&mut self) {
         for function in self.entries.values().flat_map(|entry| &entry.functions) {
-            function.target.take();
+            function.forget();
         }
     }
 
@@ -160,7 +168,7 @@ impl Definitions {
         let entry = self.entry(name);
         entry.value = None;
         for function in &entry.functions {
-            function.target.take();
+            function.forget();
         }
         &mut entry.meaning
     }
@@ -224,7 +232,7 @@ impl Engine {
                 let named = Named {
                     name,
                     meaning: meaning.clone(),
-                    targets: RefCell::default(),
+                    targets: OnceCell::new(),
                 };
                 Some(Closure::value(Rc::new(named), 0, Vec::new()))
             }
@@ -273,6 +281,7 @@ impl Engine {
             name,
             arity,
             target: RefCell::default(),
+            takes_values: Cell::new(false),
         });
         functions.push(function.clone());
         function
@@ -303,24 +312,33 @@ impl Engine {
 struct Named {
     name: Symbol,
     meaning: Meaning,
-    targets: RefCell<Vec<(usize, Rc<Target>)>>,
+    targets: OnceCell<Box<Known>>,
+}
+
+/// What a named function means with each number of arguments that it has had.
+struct Known {
+    arity: usize,
+    target: Target,
+    others: OnceCell<Box<Known>>,
 }
 
 impl Procedure for Named {
     fn call(&self, engine: &mut Engine, _: &Rc<Closure>, arguments: &mut [Value]) -> Outcome {
         let count = arguments.len();
-        let known = self
-            .targets
-            .borrow()
-            .iter()
-            .find(|(arity, _)| *arity == count)
-            .cloned();
-        let (_, target) = known.unwrap_or_else(|| {
-            let found = (count, Rc::new(self.meaning.target(count)));
-            self.targets.borrow_mut().push(found.clone());
-            found
-        });
-        engine.invoke(self.name, &target, arguments, true)
+        let mut rest = &self.targets;
+        loop {
+            let known = rest.get_or_init(|| {
+                Box::new(Known {
+                    arity: count,
+                    target: self.meaning.target(count),
+                    others: OnceCell::new(),
+                })
+            });
+            if known.arity == count {
+                return engine.invoke(self.name, &known.target, arguments, true);
+            }
+            rest = &known.others;
+        }
     }
 
     fn name(&self) -> Option<Symbol> {

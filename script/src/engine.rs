@@ -8,8 +8,10 @@ use rustc_hash::FxHashMap;
 use transcas_grammars::script::Operators;
 
 use crate::algebra::Algebra;
+use crate::collection::Schedule;
 use crate::compile::Scope;
 use crate::definitions::Definitions;
+use crate::exits::Tags;
 use crate::limits::Limits;
 use crate::load::Libraries;
 use crate::number::Operation;
@@ -30,6 +32,8 @@ pub struct Engine {
     pub(crate) operators: Rc<Operators>,
     pub(crate) limits: Limits,
     pub(crate) pending: Option<Pending>,
+    pub(crate) tags: Tags,
+    pub(crate) collection: Schedule,
     pub(crate) output: Output,
     pub(crate) sources: Sources,
     /// The place of the statement of a user's file that is being run.
@@ -83,6 +87,8 @@ impl Engine {
             operators: Rc::new(Operators::standard()),
             limits: Limits::new(),
             pending: None,
+            tags: Tags::default(),
+            collection: Schedule::default(),
             output: Output::new(output),
             sources: Sources::default(),
             algebra: None,
@@ -157,13 +163,17 @@ impl Engine {
         first: Value,
         rest: impl IntoIterator<Item = Value>,
     ) -> Outcome {
-        self.return_all(std::iter::once(first).chain(rest))
+        self.forget_values();
+        self.values.push(first.clone());
+        rest.into_iter().for_each(|value| self.values.push(value));
+        self.has_values = true;
+        Ok(first)
     }
 
     /// The outcome of a native that returns any number of values; with none, callers see `False`.
     #[inline]
     pub fn return_all(&mut self, values: impl IntoIterator<Item = Value>) -> Outcome {
-        self.values.clear();
+        self.forget_values();
         self.values.extend(values);
         self.has_values = true;
         Ok(self.values.first().cloned().unwrap_or(Value::FALSE))
@@ -173,6 +183,19 @@ impl Engine {
     #[inline]
     pub fn take_values(&mut self) -> Option<Vec<Value>> {
         std::mem::take(&mut self.has_values).then(|| std::mem::take(&mut self.values))
+    }
+
+    /// As `take_values`, but they are lent, which spares an allocation.
+    #[inline]
+    pub fn receive_values(&mut self) -> Option<&mut [Value]> {
+        std::mem::take(&mut self.has_values).then_some(&mut self.values)
+    }
+
+    #[inline]
+    fn forget_values(&mut self) {
+        while let Some(value) = self.values.pop() {
+            value.discard();
+        }
     }
 
     /// Forgets extra values, unless they come from code in tail position.

@@ -18,13 +18,16 @@
 mod algebra;
 mod builtins;
 mod call;
+mod collection;
 mod compile;
 mod definitions;
 mod engine;
+mod exits;
 mod forms;
 mod limits;
 mod load;
 pub mod number;
+mod operands;
 mod origin;
 mod output;
 mod pattern;

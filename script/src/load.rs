@@ -43,6 +43,12 @@ impl Libraries {
         self.globals.contains_key(name.as_str())
     }
 
+    /// Whether something is yet to be loaded on the global's first use.
+    pub(crate) fn awaits_global(&self, name: Symbol) -> bool {
+        let library = self.globals.get(name.as_str());
+        library.is_some_and(|library| !library.loaded.get()) || self.offered.contains_key(&name)
+    }
+
     pub(crate) fn has_function(&self, name: Symbol) -> bool {
         let libraries = self.functions.get(name.as_str());
         libraries.is_some_and(|libraries| libraries.iter().any(|library| !library.loaded.get()))
@@ -101,6 +107,7 @@ impl Engine {
     /// Offers a function or global whose definition is only made when its name is first used.
     pub fn offer(&mut self, name: Symbol, supplier: Supplier) {
         self.libraries.offered.insert(name, supplier);
+        self.mark_settled(name, false);
     }
 
     fn accept_offer(&mut self, name: Symbol) -> Outcome<()> {
@@ -125,6 +132,7 @@ impl Engine {
 
     fn index_library(&mut self, library: Library) {
         let library = Rc::new(library);
+        self.variables.unsettle();
         for definition in library.text.lines().filter_map(Definition::starting) {
             match definition {
                 Definition::Global(name) => {

@@ -30,6 +30,40 @@ enum Matcher {
     },
 }
 
+/// What one glance tells of a value or a pattern: the atom that it is, or the head that it has.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Outline(usize);
+
+impl Outline {
+    pub(crate) const ANY: Outline = Outline(0);
+    const NUMBER: Outline = Outline(1);
+
+    fn atom(name: Symbol) -> Outline {
+        Outline(2 * name.index() + 2)
+    }
+
+    fn call(head: Symbol) -> Outline {
+        Outline(2 * head.index() + 3)
+    }
+
+    #[inline(always)]
+    pub(crate) fn of(value: &Value) -> Outline {
+        match value {
+            Value::Compound(call) => call.name().map_or(Outline::ANY, Outline::call),
+            // `False` is also the empty chain of pairs.
+            Value::Atom(name) if *name != symbol::FALSE => Outline::atom(*name),
+            Value::Int(_) => Outline::NUMBER,
+            _ => Outline::ANY,
+        }
+    }
+
+    /// Whether a pattern of this outline can match a value of that one.
+    #[inline(always)]
+    pub(crate) fn admits(self, value: Outline) -> bool {
+        self == value || self == Outline::ANY || value == Outline::ANY
+    }
+}
+
 impl Object for Rc<Pattern> {
     fn type_name(&self) -> &'static str {
         "Pattern"
@@ -104,6 +138,18 @@ impl Pattern {
         }
     }
 
+    pub(crate) fn outline(&self, argument: usize) -> Outline {
+        match self.arguments.get(argument) {
+            Some(Matcher::Atom(name)) => Outline::atom(*name),
+            Some(Matcher::Literal(Value::Int(_))) => Outline::NUMBER,
+            Some(Matcher::Compound { head, .. }) => match **head {
+                Matcher::Atom(name) => Outline::call(name),
+                _ => Outline::ANY,
+            },
+            _ => Outline::ANY,
+        }
+    }
+
     pub(crate) fn head_of(engine: &mut Engine, value: &Value) -> Option<Symbol> {
         match value {
             Value::Compound(compound) => compound.name(),
@@ -113,12 +159,14 @@ impl Pattern {
     }
 
     /// Matches the shapes, pushing each variable as a local; the first goes in `first_slot`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn bind(&self, engine: &mut Engine, arguments: &[Value], first_slot: usize) -> bool {
-        self.arguments
-            .iter()
-            .zip(arguments)
-            .all(|(m, value)| m.bind(engine, value, first_slot))
+        for (matcher, value) in self.arguments.iter().zip(arguments) {
+            if !matcher.bind(engine, value, first_slot) {
+                return false;
+            }
+        }
+        true
     }
 
     fn matcher(&mut self, pattern: &Value) -> Matcher {

@@ -21,6 +21,7 @@ impl Symbol {
         TABLE.with_borrow(|table| table.names[self.0])
     }
 
+    #[inline]
     pub(crate) fn index(self) -> usize {
         self.0
     }
@@ -109,4 +110,13 @@ known_symbols! {
     UNQUOTE = "@",
     SYMBOL = "Symbol",
     INSTANCE = "Instance",
+    ARRAY = "Array",
+    COMPLEX = "Complex",
+    PATHNAME = "Pathname",
+    LESS = "<",
+    GREATER = ">",
+    LESS_OR_EQUAL = "<=",
+    GREATER_OR_EQUAL = ">=",
+    EQUAL = "=",
+    UNEQUAL = "!=",
 }

@@ -89,7 +89,7 @@ impl Engine {
     }
 
     /// Gives the pending error a place, if no call has done so yet.
-    #[cold]
+    #[inline]
     pub fn trace_if_unplaced(&mut self, unwind: Unwind, origin: Origin) -> Unwind {
         match &self.pending {
             Some(Pending::Fault(fault)) if fault.trace.is_empty() => {
@@ -100,17 +100,22 @@ impl Engine {
     }
 
     /// Adds a place to the trace of the pending error.
-    #[cold]
+    #[inline]
     pub fn trace(&mut self, unwind: Unwind, function: Option<Symbol>, origin: Origin) -> Unwind {
-        if origin != Origin::NOWHERE
-            && let Some(Pending::Fault(fault) | Pending::Halt(fault)) = &mut self.pending
-        {
-            if fault.trace.len() < MAX_FRAMES {
-                fault.trace.push(Frame { function, origin });
-            } else {
-                fault.omitted += 1;
-            }
+        if let Some(Pending::Fault(fault) | Pending::Halt(fault)) = &mut self.pending {
+            fault.add_frame(Frame { function, origin });
         }
         unwind
+    }
+}
+
+impl Fault {
+    #[cold]
+    fn add_frame(&mut self, frame: Frame) {
+        match frame.origin {
+            Origin::NOWHERE => {}
+            _ if self.trace.len() < MAX_FRAMES => self.trace.push(frame),
+            _ => self.omitted += 1,
+        }
     }
 }

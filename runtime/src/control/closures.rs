@@ -167,7 +167,11 @@ fn bind_form(
 }
 
 fn run_all(engine: &mut Engine, codes: &[Code]) -> Outcome<Vec<Value>> {
-    codes.iter().map(|code| code.run(engine)).collect()
+    let mut values = Vec::with_capacity(codes.len());
+    for code in codes {
+        values.push(code.run(engine)?);
+    }
+    Ok(values)
 }
 
 /// Code that makes the closure that the arguments of `call` describe.

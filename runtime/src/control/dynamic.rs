@@ -27,8 +27,19 @@ fn bind(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
         bindings.push((name, scope.operand(engine, &value)));
     }
     let body = scope.result(engine, &body);
+    if bindings.len() == 1
+        && let Some((name, value)) = bindings.pop()
+    {
+        return Ok(Code::new(move |engine| {
+            let value = value.run(engine)?;
+            let old = engine.swap_global(name, value)?;
+            let outcome = body.run(engine);
+            engine.set_global(name, old);
+            outcome
+        }));
+    }
     Ok(Code::new(move |engine| {
-        let mut values: SmallVec<[(Symbol, Value); 3]> = SmallVec::new();
+        let mut values: SmallVec<[(Symbol, Value); 4]> = SmallVec::new();
         for (name, value) in &bindings {
             values.push((*name, value.run(engine)?));
         }

@@ -3,8 +3,6 @@
 //! Each entry into a block takes a fresh tag and keeps it in a local named after the label, so a
 //! closure captures a label as it does a variable, and leaves the activation that made it.
 
-use std::ops::Range;
-
 use transcas_script::{Code, Compound, Engine, Outcome, Pending, Scope, Symbol, Unwind, Value};
 
 use super::Compiled;
@@ -19,29 +17,9 @@ pub(super) fn install(engine: &mut Engine) {
     engine.define_form("unwindProtect", unwind_protect);
 }
 
+/// The key and the tag of each `catch` that is running, innermost last.
 #[derive(Default)]
-struct Exits {
-    next_tag: i64,
-    /// The tags that can still be jumped to, in ascending order.
-    live: Vec<Range<i64>>,
-    catchers: Vec<(Value, i64)>,
-}
-
-/// Runs `work` with `count` fresh tags, of which it is told the first.
-#[inline(always)]
-fn with_tags(
-    engine: &mut Engine,
-    count: i64,
-    work: impl FnOnce(&mut Engine, i64) -> Outcome,
-) -> Outcome {
-    let exits = engine.extension::<Exits>();
-    let first = exits.next_tag;
-    exits.next_tag += count;
-    exits.live.push(first..first + count);
-    let outcome = work(engine, first);
-    engine.extension::<Exits>().live.pop();
-    outcome
-}
+struct Catchers(Vec<(Value, i64)>);
 
 /// Runs `work` with a fresh tag. An exit to it gives the result.
 #[inline(always)]
@@ -49,22 +27,14 @@ pub(crate) fn with_exit(
     engine: &mut Engine,
     work: impl FnOnce(&mut Engine, i64) -> Outcome,
 ) -> Outcome {
-    with_tags(engine, 1, |engine, own| {
-        work(engine, own).or_else(|unwind| match engine.take_pending(unwind) {
-            Pending::Exit { tag, value } if tag == own => Ok(value),
-            other => Err(engine.resume(other)),
-        })
+    engine.with_tags(1, |engine, own| {
+        work(engine, own).or_else(|unwind| Ok(engine.stop_exit(unwind, own..own + 1)?.1))
     })
 }
 
+#[inline]
 pub(crate) fn exit_to(engine: &mut Engine, tag: i64, value: Value) -> Unwind {
-    if engine
-        .extension::<Exits>()
-        .live
-        .iter()
-        .rev()
-        .any(|tags| tags.contains(&tag))
-    {
+    if engine.is_live(tag) {
         return engine.resume(Pending::Exit { tag, value });
     }
     control_error(engine, "Lisp'DeadExit", &[])
@@ -112,9 +82,10 @@ fn jump(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
     let call = call.clone();
     Ok(Code::new(move |engine| {
         let label = label.run(engine)?;
-        let tag = label
-            .as_int()
-            .ok_or_else(|| engine.expected("a label in scope", &label))?;
+        let Value::Int(tag) = label else {
+            return Err(engine.expected("a label in scope", &label));
+        };
+        label.discard();
         let value = value.run(engine)?;
         let unwind = exit_to(engine, tag, value);
         Err(engine.trace_if_unplaced(unwind, call.origin()))
@@ -147,7 +118,7 @@ fn labels(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
         .collect();
     let count = i64::try_from(names.len()).map_err(|_| "fewer labels")?;
     Ok(Code::new(move |engine| {
-        with_tags(engine, count, |engine, first| {
+        engine.with_tags(count, |engine, first| {
             engine.in_block(|engine| {
                 names
                     .iter()
@@ -170,18 +141,11 @@ fn run_from_labels(
         .iter()
         .try_for_each(|code| code.run(engine).map(Value::discard))
     {
-        let pending = engine.take_pending(unwind);
-        let target = match &pending {
-            Pending::Exit { tag, .. } => usize::try_from(tag - first_tag)
-                .ok()
-                .and_then(|i| starts.get(i)),
-            _ => None,
-        };
-        let Some(&target) = target else {
-            return Err(engine.resume(pending));
-        };
+        let own = first_tag..first_tag + starts.len() as i64;
+        let (tag, value) = engine.stop_exit(unwind, own)?;
+        value.discard();
         engine.step()?;
-        start = target;
+        start = starts[(tag - first_tag) as usize];
     }
     Ok(Value::FALSE)
 }
@@ -196,9 +160,9 @@ fn catch(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
     Ok(Code::new(move |engine| {
         let key = key.run(engine)?;
         let outcome = with_exit(engine, |engine, tag| {
-            engine.extension::<Exits>().catchers.push((key, tag));
+            engine.extension::<Catchers>().0.push((key, tag));
             let outcome = body.run(engine);
-            engine.extension::<Exits>().catchers.pop();
+            engine.extension::<Catchers>().0.pop();
             outcome
         });
         outcome.inspect(|_| engine.keep_values_if(tail))
@@ -214,7 +178,7 @@ fn throw(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
     let call = call.clone();
     Ok(Code::new(move |engine| {
         let (key, value) = (key.run(engine)?, value.run(engine)?);
-        let catchers = &engine.extension::<Exits>().catchers;
+        let catchers = &engine.extension::<Catchers>().0;
         match catchers.iter().rev().find(|(known, _)| known.is(&key)) {
             Some(&(_, tag)) => Err(engine.resume(Pending::Exit { tag, value })),
             None => {

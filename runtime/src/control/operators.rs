@@ -9,9 +9,9 @@ use super::Compiled;
 pub(super) fn install(engine: &mut Engine) {
     engine.define_form("IsTrue", |engine, scope, call| {
         let [operand] = scope.exact_operands(engine, call)?;
-        Ok(Code::new(move |engine| {
-            Ok((!operand.run(engine)?.is_false()).into())
-        }))
+        let truth = |value: &Value| Value::from(!value.is_false());
+        let general = move |_: &mut Engine, value| Ok(truth(&value));
+        Ok(Code::unary(operand, move |it| Some(truth(it)), general))
     });
     engine.define_form("Either", either);
     engine.define_form("==", numbers_equal::<true>);
@@ -43,19 +43,16 @@ fn numbers_equal<const EQUAL: bool>(
     scope: &Scope,
     call: &Compound,
 ) -> Compiled {
-    let ([left, right], call) = (scope.exact_operands(engine, call)?, call.clone());
-    Ok(Code::new(move |engine| {
-        match (left.run(engine)?, right.run(engine)?) {
-            (Value::Int(left), Value::Int(right)) => Ok(((left == right) == EQUAL).into()),
-            (left, right) => {
-                let outcome = compare_others(engine, &call, left, right, EQUAL);
-                call.traced(engine, outcome)
-            }
-        }
-    }))
+    let (operands, call) = (scope.exact_operands(engine, call)?, call.clone());
+    let quick =
+        |left: &Value, right: &Value| Some(((left.as_int()? == right.as_int()?) == EQUAL).into());
+    let general = move |engine: &mut Engine, left, right| {
+        let outcome = compare_others(engine, &call, left, right, EQUAL);
+        call.traced(engine, outcome)
+    };
+    Ok(Code::binary(operands, quick, general))
 }
 
-#[inline(never)]
 fn compare_others(
     engine: &mut Engine,
     call: &Compound,

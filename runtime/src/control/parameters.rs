@@ -4,6 +4,7 @@
 
 use std::mem;
 
+use smallvec::SmallVec;
 use transcas_script::{Code, Compound, Engine, Outcome, Scope, Symbol, Value};
 
 #[derive(Default)]
@@ -14,6 +15,8 @@ pub(super) struct Parameters {
     rest: Option<Target>,
     keyed: Vec<(Code, Defaulted)>,
     keywords: Keywords,
+    /// The names of the parameters, if all are required and none is a pattern.
+    plain: Option<Vec<Symbol>>,
 }
 
 #[derive(Default, PartialEq)]
@@ -77,19 +80,38 @@ impl Parameters {
                 _ => return Err(MALFORMED),
             }
         }
+        parameters.plain = list.atoms();
         Ok(parameters)
     }
 
     /// Binds the arguments of a call, and says whether their number was right.
-    #[inline]
+    #[inline(always)]
     pub(super) fn bind_arguments(
         &self,
         engine: &mut Engine,
         arguments: &mut [Value],
     ) -> Outcome<bool> {
+        match &self.plain {
+            Some(names) if names.len() == arguments.len() => {
+                for (&name, argument) in names.iter().zip(arguments) {
+                    engine.push_local(name, mem::take(argument));
+                }
+                Ok(true)
+            }
+            _ => self.bind_any_arguments(engine, arguments),
+        }
+    }
+
+    #[inline(never)]
+    fn bind_any_arguments(&self, engine: &mut Engine, arguments: &mut [Value]) -> Outcome<bool> {
         let (positional, surplus) = arguments.split_at_mut(self.positional().min(arguments.len()));
-        let rest = Value::pairs(surplus.iter_mut().map(mem::take), Value::FALSE);
-        self.bind(engine, positional, rest)
+        if !self.bind_positional(engine, positional, !surplus.is_empty())? {
+            return Ok(false);
+        }
+        if let Some(target) = &self.rest {
+            target.bind(engine, Value::pairs(surplus.iter().cloned(), Value::FALSE))?;
+        }
+        Ok(self.keywords == Keywords::None || self.bind_keywords(engine, surplus)?)
     }
 
     /// Binds the items of a list. `whole` is what a `Whole` parameter sees.
@@ -103,7 +125,7 @@ impl Parameters {
         if let Some(target) = &self.whole {
             target.bind(engine, whole.clone())?;
         }
-        let (mut positional, mut rest) = (Vec::new(), list);
+        let (mut positional, mut rest) = (SmallVec::<[Value; 6]>::new(), list);
         while positional.len() < self.positional()
             && let Value::Pair(pair) = &rest
         {
@@ -121,10 +143,29 @@ impl Parameters {
         self.required.len() + self.optional.len()
     }
 
-    #[inline]
     fn bind(&self, engine: &mut Engine, positional: &mut [Value], rest: Value) -> Outcome<bool> {
+        if !self.bind_positional(engine, positional, !rest.is_false())? {
+            return Ok(false);
+        }
+        if let Some(target) = &self.rest {
+            target.bind(engine, rest.clone())?;
+        }
+        if self.keywords == Keywords::None {
+            return Ok(true);
+        }
+        let items = rest.pair_items();
+        items.map_or(Ok(false), |items| self.bind_keywords(engine, &items))
+    }
+
+    #[inline]
+    fn bind_positional(
+        &self,
+        engine: &mut Engine,
+        positional: &mut [Value],
+        has_more: bool,
+    ) -> Outcome<bool> {
         let takes_more = self.rest.is_some() || self.keywords != Keywords::None;
-        if positional.len() < self.required.len() || !(takes_more || rest.is_false()) {
+        if positional.len() < self.required.len() || (has_more && !takes_more) {
             return Ok(false);
         }
         let mut values = positional.iter_mut().map(mem::take);
@@ -134,19 +175,13 @@ impl Parameters {
         for optional in &self.optional {
             optional.bind(engine, values.next())?;
         }
-        if let Some(target) = &self.rest {
-            target.bind(engine, rest.clone())?;
-        }
-        if self.keywords != Keywords::None {
-            return self.bind_keywords(engine, rest);
-        }
         Ok(true)
     }
 
-    fn bind_keywords(&self, engine: &mut Engine, list: Value) -> Outcome<bool> {
-        let Some(items) = list.pair_items().filter(|items| items.len() % 2 == 0) else {
+    fn bind_keywords(&self, engine: &mut Engine, items: &[Value]) -> Outcome<bool> {
+        if !items.len().is_multiple_of(2) {
             return Ok(false);
-        };
+        }
         let mut known = 0;
         for (key, parameter) in &self.keyed {
             let mut value = None;
@@ -157,12 +192,14 @@ impl Parameters {
                     value = Some(entry[1].clone());
                     known += 2;
                 }
+                key.discard();
             }
             parameter.bind(engine, value)?;
         }
         if known < items.len() && self.keywords == Keywords::Listed {
             let keys = self.keyed.iter().map(|(key, _)| key.run(engine));
             let keys = Value::pairs(keys.collect::<Outcome<Vec<Value>>>()?, Value::FALSE);
+            let list = Value::pairs(items.iter().cloned(), Value::FALSE);
             engine.call("Lisp'CheckKeywords", &[list, keys])?;
         }
         Ok(true)

@@ -1,9 +1,10 @@
 //! Updating a place: a variable, `box[1]`, or a call `f(...)` whose store function is `Setf'f`.
 //! The place's operands are evaluated once, in order.
 
-use smallvec::SmallVec;
 use transcas_script::number::Operation;
-use transcas_script::{Callee, Code, Compound, Engine, Outcome, Scope, Value, Variable, symbol};
+use transcas_script::{
+    Array, Callee, Code, Compound, Engine, Outcome, Scope, Value, Variable, symbol,
+};
 
 use super::Compiled;
 
@@ -21,16 +22,13 @@ pub(super) fn install(engine: &mut Engine) {
 
 pub(super) enum Place {
     Variable(Variable, Code),
-    Item(Code, Code),
+    Item([Code; 2]),
     Call {
         read: Callee,
         write: Callee,
         operands: Vec<Code>,
     },
 }
-
-/// The values of a place's operands, after a vacant slot for the new value.
-type Operands = SmallVec<[Value; 4]>;
 
 impl Place {
     pub(super) fn compile(
@@ -47,8 +45,7 @@ impl Place {
         let call = place.as_compound().ok_or("a place")?;
         let name = call.name().ok_or("a place")?;
         if name == symbol::NTH {
-            let [container, index] = scope.exact_operands(engine, call)?;
-            return Ok(Place::Item(container, index));
+            return scope.exact_operands(engine, call).map(Place::Item);
         }
         let operands = scope.operands(engine, call);
         let read = engine.callee(name, operands.len());
@@ -60,51 +57,76 @@ impl Place {
         })
     }
 
-    #[inline]
-    pub(super) fn locate(&self, engine: &mut Engine) -> Outcome<Operands> {
-        let mut values = Operands::new();
+    /// Lends `work` the values of the operands; a call's follow a vacant place for the new value.
+    #[inline(always)]
+    pub(super) fn locate(
+        &self,
+        engine: &mut Engine,
+        work: impl FnOnce(&mut Engine, &mut [Value]) -> Outcome,
+    ) -> Outcome {
         match self {
-            Place::Variable(..) => {}
-            Place::Item(container, index) => {
-                values.extend([container.run(engine)?, index.run(engine)?])
-            }
-            Place::Call { operands, .. } => {
-                values.push(Value::Unbound);
-                for operand in operands {
-                    values.push(operand.run(engine)?);
-                }
-            }
+            Place::Variable(..) => work(engine, &mut []),
+            Place::Item(operands) => engine.with_values(0, operands, work),
+            Place::Call { operands, .. } => engine.with_values(1, operands, work),
         }
-        Ok(values)
     }
 
-    #[inline]
-    fn fetch(&self, engine: &mut Engine, operands: &Operands) -> Outcome {
+    #[inline(always)]
+    fn fetch(&self, engine: &mut Engine, operands: &[Value]) -> Outcome {
         match self {
             Place::Variable(_, read) => read.run(engine),
-            Place::Item(..) => engine.call("Array'Get", operands),
-            Place::Call { read, .. } => read.call(engine, &mut Operands::from(&operands[1..])),
+            Place::Item(..) => match item(operands).and_then(|(array, at)| array.get(at)) {
+                Some(value) => Ok(value),
+                None => engine.call("Array'Get", operands),
+            },
+            Place::Call { read, .. } => read_copies(engine, read, &operands[1..]),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn store(
         &self,
         engine: &mut Engine,
-        mut operands: Operands,
+        operands: &mut [Value],
         value: Value,
     ) -> Outcome {
         match self {
-            Place::Variable(variable, _) => variable.set(engine, value.clone()).map(|()| value),
-            Place::Item(..) => {
-                operands.push(value.clone());
-                engine.call("Array'Set", &operands).map(|_| value)
-            }
+            Place::Variable(variable, _) => variable.set(engine, value.clone())?,
+            Place::Item(..) => store_item(engine, operands, &value)?,
             Place::Call { write, .. } => {
-                operands[0] = value;
-                write.call(engine, &mut operands)
+                std::mem::replace(&mut operands[0], value).discard();
+                return write.call(engine, operands);
             }
         }
+        Ok(value)
+    }
+}
+
+#[inline]
+fn item(operands: &[Value]) -> Option<(&Array, usize)> {
+    let [Value::Array(array), Value::Int(index @ 1..)] = operands else {
+        return None;
+    };
+    Some((array, usize::try_from(index - 1).ok()?))
+}
+
+fn store_item(engine: &mut Engine, operands: &[Value], value: &Value) -> Outcome<()> {
+    if !item(operands).is_some_and(|(array, at)| array.set(at, value.clone())) {
+        engine.call(
+            "Array'Set",
+            &[operands, std::slice::from_ref(value)].concat(),
+        )?;
+    }
+    Ok(())
+}
+
+/// Calls the reader with copies of the operands, since the store needs them too.
+fn read_copies(engine: &mut Engine, read: &Callee, operands: &[Value]) -> Outcome {
+    match operands {
+        [only] => read.call(engine, &mut [only.clone()]),
+        [a, b] => read.call(engine, &mut [a.clone(), b.clone()]),
+        [a, b, c] => read.call(engine, &mut [a.clone(), b.clone(), c.clone()]),
+        _ => read.call(engine, &mut operands.to_vec()),
     }
 }
 
@@ -123,9 +145,10 @@ fn set(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
         scope.operand(engine, &value),
     );
     updating(call, move |engine| {
-        let operands = place.locate(engine)?;
-        let value = value.run(engine)?;
-        place.store(engine, operands, value)
+        place.locate(engine, |engine, operands| {
+            let value = value.run(engine)?;
+            place.store(engine, operands, value)
+        })
     })
 }
 
@@ -139,12 +162,20 @@ fn step(engine: &mut Engine, scope: &Scope, call: &Compound, operation: Operatio
         scope.operand(engine, &amount),
     );
     updating(call, move |engine| {
-        let operands = place.locate(engine)?;
-        // The place is read last, so the amount may have changed it.
-        let amount = amount.run(engine)?;
-        let old = place.fetch(engine, &operands)?;
-        let new = engine.operate(operation, &mut [old, amount])?;
-        place.store(engine, operands, new)
+        place.locate(engine, |engine, operands| {
+            // The place is read last, so the amount may have changed it.
+            let amount = amount.run(engine)?;
+            let old = place.fetch(engine, operands)?;
+            let small = old.as_int().zip(amount.as_int());
+            let new = match small.and_then(|(old, amount)| match operation {
+                Operation::Add => old.checked_add(amount),
+                _ => old.checked_sub(amount),
+            }) {
+                Some(new) => Value::Int(new),
+                None => engine.operate(operation, &mut [old, amount])?,
+            };
+            place.store(engine, operands, new)
+        })
     })
 }
 
@@ -155,9 +186,11 @@ fn push(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
         Place::compile(engine, scope, &place)?,
     );
     updating(call, move |engine| {
-        let (item, operands) = (item.run(engine)?, place.locate(engine)?);
-        let list = Value::cons(item, place.fetch(engine, &operands)?);
-        place.store(engine, operands, list)
+        let item = item.run(engine)?;
+        place.locate(engine, |engine, operands| {
+            let list = Value::cons(item, place.fetch(engine, operands)?);
+            place.store(engine, operands, list)
+        })
     })
 }
 
@@ -165,13 +198,15 @@ fn pop(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
     let [place] = call.exactly().ok_or("a place")?;
     let place = Place::compile(engine, scope, &place)?;
     updating(call, move |engine| {
-        let operands = place.locate(engine)?;
-        match place.fetch(engine, &operands)? {
-            Value::Pair(pair) => place
-                .store(engine, operands, pair.cdr())
-                .map(|_| pair.car()),
-            // This gives NIL for NIL, and signals the error for anything else.
-            other => engine.call("car", &[other]),
-        }
+        place.locate(engine, |engine, operands| {
+            match place.fetch(engine, operands)? {
+                Value::Pair(pair) => {
+                    place.store(engine, operands, pair.cdr())?.discard();
+                    Ok(pair.car())
+                }
+                // This gives NIL for NIL, and signals the error for anything else.
+                other => engine.call("car", &[other]),
+            }
+        })
     })
 }

@@ -1,5 +1,8 @@
 //! Returning and receiving several values.
 
+use std::mem;
+
+use smallvec::SmallVec;
 use transcas_script::{Code, Compound, Engine, Outcome, Scope, Value, Variable};
 
 use super::Compiled;
@@ -69,8 +72,8 @@ fn set_values(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
     let places: Vec<Place> = places.collect::<Result<_, _>>()?;
     Ok(Code::new(move |engine| {
         distribute(engine, &producer, &places, |engine, place, value| {
-            let operands = place.locate(engine)?;
-            place.store(engine, operands, value).map(drop)
+            let store = |engine: &mut Engine, at: &mut [Value]| place.store(engine, at, value);
+            place.locate(engine, store).map(drop)
         })
     }))
 }
@@ -82,12 +85,14 @@ fn distribute<T>(
     store: impl Fn(&mut Engine, &T, Value) -> Outcome<()>,
 ) -> Outcome {
     let first = producer.run(engine)?;
-    let mut values = engine
-        .take_values()
-        .unwrap_or_else(|| vec![first.clone()])
-        .into_iter();
-    for target in targets {
-        store(engine, target, values.next().unwrap_or(Value::FALSE))?;
+    let mut values = SmallVec::<[Value; 4]>::new();
+    match engine.receive_values() {
+        Some(all) => all.iter_mut().for_each(|it| values.push(mem::take(it))),
+        None => values.push(first.clone()),
+    }
+    for (index, target) in targets.iter().enumerate() {
+        let value = values.get_mut(index).map_or(Value::FALSE, mem::take);
+        store(engine, target, value)?;
     }
     Ok(first)
 }

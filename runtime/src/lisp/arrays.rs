@@ -1,11 +1,11 @@
 //! Reading and writing the elements of arrays. `arrays.ys` describes the record of an array that
 //! is not a simple vector or string, and has the general cases.
 
-use transcas_script::{Engine, Outcome, Record, Value, symbol};
+use transcas_script::{Engine, Outcome, Pair, Record, Value, symbol};
 
 use super::arguments::{index, list, type_error};
 use super::inline::{define_predicate, define_quick};
-use super::symbols::symbol_name;
+use super::symbols::is_named;
 
 const DIMENSIONS: usize = 0;
 const STORAGE: usize = 1;
@@ -37,6 +37,10 @@ pub(super) fn install(engine: &mut Engine) {
         Ok(Value::array(vec![arguments[1].clone(); size]))
     });
     engine.define_native("aref", 1, usize::MAX, aref);
+    define_quick!(engine, "aref", binary, |array, at| match array {
+        Value::Array(array) => array.get(size(at)?),
+        _ => element(array, row_major_index(array, std::slice::from_ref(at))?),
+    });
     engine.define_native("Setf'aref", 2, usize::MAX, set_aref);
     engine.define_native("svref", 2, 2, |engine, arguments| {
         simple_vector(engine, &arguments[0])?;
@@ -99,15 +103,12 @@ fn set_aref(engine: &mut Engine, arguments: &[Value]) -> Outcome {
     }
 }
 
+#[inline]
 fn header(value: &Value) -> Option<&Record> {
-    match value {
-        Value::Record(record) if record.kind() != symbol::SYMBOL => {
-            (record.kind().as_str() == "Array").then_some(record)
-        }
-        _ => None,
-    }
+    value.as_record(symbol::ARRAY).map(|record| &**record)
 }
 
+#[inline]
 fn size(value: &Value) -> Option<usize> {
     usize::try_from(value.as_int()?).ok()
 }
@@ -120,16 +121,22 @@ fn row_major_index(array: &Value, subscripts: &[Value]) -> Option<usize> {
             None
         };
     };
-    let (mut dimensions, mut index) = (header.get(DIMENSIONS)?, 0);
-    for subscript in subscripts {
-        let Value::Pair(pair) = dimensions else {
-            return None;
-        };
-        let limit = size(&pair.car())?;
-        index = index * limit + size(subscript).filter(|&at| at < limit)?;
-        dimensions = pair.cdr();
-    }
-    dimensions.is_false().then_some(index)
+    let fields = header.items();
+    let Value::Pair(first) = fields.get(DIMENSIONS)? else {
+        return subscripts.is_empty().then_some(0);
+    };
+    index_from(first, subscripts, 0)
+}
+
+/// Goes on from the index within the dimensions before these.
+fn index_from(dimensions: &Pair, subscripts: &[Value], outer: usize) -> Option<usize> {
+    let (subscript, others) = subscripts.split_first()?;
+    let limit = dimensions.with_car(size)?;
+    let index = outer * limit + size(subscript).filter(|&at| at < limit)?;
+    dimensions.with_cdr(|inner| match inner {
+        Value::Pair(inner) => index_from(inner, others, index),
+        _ => others.is_empty().then_some(index),
+    })
 }
 
 pub(super) fn element(array: &Value, index: usize) -> Option<Value> {
@@ -137,8 +144,8 @@ pub(super) fn element(array: &Value, index: usize) -> Option<Value> {
         Value::Array(items) => items.get(index),
         Value::Text(text) => text.char_at(index).map(Value::from),
         _ => {
-            let header = header(array)?;
-            element(&header.get(STORAGE)?, index + size(&header.get(OFFSET)?)?)
+            let fields = header(array)?.items();
+            element(fields.get(STORAGE)?, index + size(fields.get(OFFSET)?)?)
         }
     }
 }
@@ -166,10 +173,10 @@ fn store(array: &Value, index: usize, new: &Value) -> Option<()> {
 }
 
 fn holds(header: &Record, element_type: &str) -> bool {
-    header
+    let fields = header.items();
+    fields
         .get(ELEMENT_TYPE)
-        .and_then(|it| symbol_name(&it))
-        .is_some_and(|it| it == element_type)
+        .is_some_and(|it| is_named(it, element_type))
 }
 
 /// The number of active elements, if the value is a vector.

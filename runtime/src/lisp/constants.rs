@@ -17,8 +17,12 @@ const DEEPEST: usize = 5_000;
 type Compiled = Result<Code, &'static str>;
 
 pub(super) fn install(engine: &mut Engine) {
-    engine.define_form("Quote", |_, _, call| {
+    engine.define_form("Quote", |engine, _, call| {
         let [written] = call.exactly().ok_or("one datum")?;
+        let name = written.as_atom().and_then(|it| name_of_plain(it.as_str()));
+        if let Some(symbol) = name.and_then(|it| packages::existing_unqualified(engine, &it)) {
+            return Ok(Code::Constant(symbol));
+        }
         Ok(once(call, move |engine| datum(engine, &written)))
     });
     engine.define_form("Key", |engine, _, call| {
@@ -75,13 +79,16 @@ fn once(call: &Compound, compute: impl Fn(&mut Engine) -> Outcome + 'static) -> 
     })
 }
 
-fn symbol_form(_: &mut Engine, _: &Scope, call: &Compound) -> Compiled {
+fn symbol_form(engine: &mut Engine, _: &Scope, call: &Compound) -> Compiled {
     let arguments: Vec<Value> = call.arguments().collect();
     let name = arguments
         .first()
         .and_then(string_of)
         .ok_or("a name as a string")?;
     match arguments[1..] {
+        [] if let Some(symbol) = packages::existing_unqualified(engine, &name) => {
+            Ok(Code::Constant(symbol))
+        }
         [] => Ok(once(call, move |engine| unqualified(engine, &name))),
         [Value::Text(_)] => Ok(once(call, move |engine| {
             Ok(intern(
@@ -269,7 +276,7 @@ fn construction(engine: &mut Engine, datum: &Value) -> Option<(&'static str, Vec
         arguments.extend([keyword(engine, "INITIAL-CONTENTS"), contents]);
         return Some(("makeArray", arguments));
     }
-    if let Some(parts) = datum.as_record(Symbol::new("Complex")) {
+    if let Some(parts) = datum.as_record(symbol::COMPLEX) {
         return Some(("complex", parts.items().clone()));
     }
     if let Some(instance) = datum.as_record(symbol::INSTANCE) {
@@ -280,7 +287,7 @@ fn construction(engine: &mut Engine, datum: &Value) -> Option<(&'static str, Vec
     if let Some(name) = package_name(datum) {
         return Some(("findPackage", vec![Value::text(name)]));
     }
-    datum.as_record(Symbol::new("Pathname"))?;
+    datum.as_record(symbol::PATHNAME)?;
     match engine.call("namestring", std::slice::from_ref(datum)) {
         Ok(name) => Some(("pathname", vec![name])),
         Err(unwind) => {

@@ -1,15 +1,16 @@
 //! Lisp's four kinds of equality, and a hash code for each.
 
 use std::hash::{BuildHasher, Hash, Hasher};
+use std::rc::Rc;
 
 use rustc_hash::{FxBuildHasher, FxHasher};
-use transcas_script::{Engine, Outcome, Record, Symbol, Value, number, symbol};
+use transcas_script::{Engine, Outcome, Record, Value, number, symbol};
 
 use super::arrays::{self, dimensions, elements, string_of};
 use super::characters::downcase;
 use super::hash_tables::{HashTable, Test};
 use super::inline::define_quick;
-use super::symbols::symbol_name;
+use super::symbols::{is_symbol, symbol_name};
 
 /// How many parts of a structure its hash code depends on. This also ends circular ones.
 const HASHED_PARTS: usize = 48;
@@ -25,6 +26,9 @@ pub(super) fn install(engine: &mut Engine) {
     ));
     engine.define_native("equal", 2, 2, |engine, both| {
         Ok(equal(engine, &both[0], &both[1])?.into())
+    });
+    define_quick!(engine, "equal", binary, |left, right| {
+        evident_match(left, right).map(Value::from)
     });
     engine.define_native("equalp", 2, 2, |engine, both| {
         Ok(equalp(engine, &both[0], &both[1])?.into())
@@ -50,21 +54,38 @@ pub(super) fn install(engine: &mut Engine) {
     );
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn is_eql(left: &Value, right: &Value) -> bool {
-    left.is(right)
-        || match (left, right) {
-            (Value::Big(_) | Value::Compound(_), _) => left.equals(right),
-            (Value::Record(a), Value::Record(b)) => {
-                a.kind() != symbol::SYMBOL && same_complex(a, b)
-            }
-            _ => false,
-        }
+    match right {
+        Value::Int(right) => left.as_int() == Some(*right),
+        Value::Record(record) if record.kind() == symbol::SYMBOL => left.is(right),
+        _ => left.is(right) || same_number(left, right),
+    }
+}
+
+fn same_number(left: &Value, right: &Value) -> bool {
+    match (left, right) {
+        (Value::Big(_) | Value::Compound(_), _) => left.equals(right),
+        (Value::Record(a), Value::Record(b)) => same_complex(a, b),
+        _ => false,
+    }
+}
+
+/// Whether the values are equal by any of Lisp's tests, if one look at them tells.
+#[inline(always)]
+fn evident_match(left: &Value, right: &Value) -> Option<bool> {
+    match (left, right) {
+        (Value::Int(left), Value::Int(right)) => Some(left == right),
+        (Value::Pair(left), Value::Pair(right)) => Rc::ptr_eq(left, right).then_some(true),
+        (Value::Pair(_), _) | (_, Value::Pair(_)) => Some(false),
+        _ if is_symbol(left) || is_symbol(right) => Some(left.is(right)),
+        _ => None,
+    }
 }
 
 fn same_complex(left: &Record, right: &Record) -> bool {
     left.kind() == right.kind()
-        && left.kind() == Symbol::new("Complex")
+        && left.kind() == symbol::COMPLEX
         && left
             .items()
             .iter()
@@ -119,7 +140,7 @@ pub(super) fn equalp(engine: &mut Engine, left: &Value, right: &Value) -> Outcom
 
 /// The real and imaginary parts of any number.
 fn complex_parts(value: &Value) -> Option<[Value; 2]> {
-    match value.as_record(Symbol::new("Complex")) {
+    match value.as_record(symbol::COMPLEX) {
         Some(record) => Some([record.get(0)?, record.get(1)?]),
         None => super::numbers::is_real(value).then(|| [value.clone(), Value::Int(0)]),
     }
@@ -133,18 +154,22 @@ fn trees_match(
     right: &Value,
     leaves: Equality,
 ) -> Outcome<bool> {
-    if left.is(right) {
-        return Ok(true);
+    if let Some(matches) = evident_match(left, right) {
+        return Ok(matches);
     }
     engine.step()?;
     let (Value::Pair(a), Value::Pair(b)) = (left, right) else {
-        return leaves(engine, left, right);
+        return Ok(left.is(right) || leaves(engine, left, right)?);
     };
     let (mut a, mut b) = (a.clone(), b.clone());
-    while trees_match(engine, &a.car(), &b.car(), leaves)? {
+    // The two pairs differ, so each can be looked at while the other is.
+    while match a.with_car(|a| b.with_car(|b| evident_match(a, b))) {
+        Some(matches) => matches,
+        None => trees_match(engine, &a.car(), &b.car(), leaves)?,
+    } {
         engine.step()?;
         (a, b) = match (a.cdr(), b.cdr()) {
-            (Value::Pair(a), Value::Pair(b)) if !std::rc::Rc::ptr_eq(&a, &b) => (a, b),
+            (Value::Pair(a), Value::Pair(b)) if !Rc::ptr_eq(&a, &b) => (a, b),
             (a, b) => return trees_match(engine, &a, &b, leaves),
         };
     }
@@ -170,15 +195,16 @@ fn fields(record: &Record) -> Vec<Value> {
 }
 
 fn is_pathname(record: &Record) -> bool {
-    record.kind() != symbol::SYMBOL && record.kind() == Symbol::new("Pathname")
+    record.kind() == symbol::PATHNAME
 }
 
 /// A code that is the same for all values that are equal under the test.
 pub(super) fn hash(test: Test, value: &Value) -> u64 {
-    if test == Test::Equal
-        && let Some(text) = string_of(value)
-    {
-        return hash_of_text(&text);
+    if test == Test::Equal && arrays::is_string(value) {
+        return match value {
+            Value::Text(text) => hash_of_text(&text.borrow()),
+            _ => hash_of_text(&string_of(value).unwrap_or_default()),
+        };
     }
     let mut hasher = FxHasher::default();
     feed(test, value, &mut hasher, &mut { HASHED_PARTS });

@@ -60,6 +60,9 @@ pub(super) fn install(engine: &mut Engine) {
     });
     engine.define_native("Setf'gethash", 3, 4, |engine, arguments| {
         table(engine, &arguments[2])?.put(engine, &arguments[1], arguments[0].clone())?;
+        if arguments[..2].iter().any(Value::can_cycle) {
+            arguments[2].suspect_cycle();
+        }
         Ok(arguments[0].clone())
     });
     engine.define_native("remhash", 2, 2, |engine, arguments| {
@@ -68,7 +71,7 @@ pub(super) fn install(engine: &mut Engine) {
             .into())
     });
     engine.define_native("clrhash", 1, 1, |engine, arguments| {
-        table(engine, &arguments[0])?.content.take();
+        table(engine, &arguments[0])?.clear();
         Ok(arguments[0].clone())
     });
     engine.define_native("Hash'Entries", 1, 1, |engine, arguments| {
@@ -101,6 +104,19 @@ struct Content {
 impl Object for HashTable {
     fn type_name(&self) -> &'static str {
         "HashTable"
+    }
+
+    fn visit_parts(&self, visit: &mut dyn FnMut(&Value)) {
+        if let Ok(content) = self.content.try_borrow() {
+            for (key, value) in content.slots.iter().flatten() {
+                visit(key);
+                visit(value);
+            }
+        }
+    }
+
+    fn clear(&self) {
+        self.content.take();
     }
 }
 
@@ -202,14 +218,20 @@ impl HashTable {
 
     /// The slot and the value of a key. Comparing can run handlers, so no borrow lasts over it.
     fn find(&self, engine: &mut Engine, code: u64, key: &Value) -> Outcome<Option<(usize, Value)>> {
-        let candidate = |turn: usize| {
+        for turn in 0.. {
             let content = self.content.borrow();
-            let slot = *content.by_hash.get(&code)?.get(turn)?;
-            Some((slot, content.slots[slot].clone()?))
-        };
-        for (slot, (stored, value)) in (0..).map_while(candidate) {
+            let slot = content.by_hash.get(&code).and_then(|slots| slots.get(turn));
+            let Some((slot, Some((stored, value)))) = slot.map(|&it| (it, &content.slots[it]))
+            else {
+                break;
+            };
+            if key.is(stored) {
+                return Ok(Some((slot, value.clone())));
+            }
+            let (stored, value) = (stored.clone(), value.clone());
+            drop(content);
             let is_same = match self.test {
-                Test::Eq => key.is(&stored),
+                Test::Eq => false,
                 Test::Eql => is_eql(key, &stored),
                 Test::Equal => equal(engine, key, &stored)?,
                 Test::Equalp => equalp(engine, key, &stored)?,

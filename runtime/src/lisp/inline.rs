@@ -1,7 +1,7 @@
 //! Compiles calls of the hottest natives in place. Each has a quick function for its usual
 //! operands; when that gives `None`, the native of the same name is called.
 
-use transcas_script::{Code, Compound, Engine, Outcome, Scope, Value};
+use transcas_script::{Callee, Code, Compound, Engine, Outcome, Scope, Value, symbol};
 
 /// Defines a function of one argument from its quick function and the type that it accepts.
 macro_rules! define_unary {
@@ -47,28 +47,11 @@ pub(super) fn unary(
     quick: impl Fn(&Value) -> Option<Value> + 'static,
 ) -> Code {
     let Ok([operand]) = scope.exact_operands(engine, call) else {
-        return general(engine, scope, call);
+        return scope.function_call(engine, call);
     };
-    let call = call.clone();
-    if let Code::Slot(slot) = operand {
-        return Code::new(move |engine| match quick(engine.slot(slot)) {
-            Some(result) => Ok(result),
-            None => {
-                let value = operand.run(engine)?;
-                call_native(engine, &call, &[value])
-            }
-        });
-    }
-    Code::new(move |engine| {
-        let value = operand.run(engine)?;
-        match quick(&value) {
-            Some(result) => {
-                value.discard();
-                Ok(result)
-            }
-            None => call_native(engine, &call, &[value]),
-        }
-    })
+    let native = Native::called_by(engine, call);
+    let general = move |engine: &mut Engine, value| native.call(engine, &mut [value]);
+    Code::unary(operand, quick, general)
 }
 
 pub(super) fn binary(
@@ -77,39 +60,31 @@ pub(super) fn binary(
     call: &Compound,
     quick: impl Fn(&Value, &Value) -> Option<Value> + 'static,
 ) -> Code {
-    let Ok([left, right]) = scope.exact_operands(engine, call) else {
-        return general(engine, scope, call);
+    let Ok(operands) = scope.exact_operands(engine, call) else {
+        return scope.function_call(engine, call);
     };
-    let call = call.clone();
-    Code::new(move |engine| {
-        let (left, right) = (left.run(engine)?, right.run(engine)?);
-        match quick(&left, &right) {
-            Some(result) => {
-                left.discard();
-                right.discard();
-                Ok(result)
-            }
-            None => call_native(engine, &call, &[left, right]),
+    let native = Native::called_by(engine, call);
+    let general = move |engine: &mut Engine, left, right| native.call(engine, &mut [left, right]);
+    Code::binary(operands, quick, general)
+}
+
+/// The native behind a quick function. It returns one value.
+struct Native {
+    callee: Callee,
+    call: Compound,
+}
+
+impl Native {
+    fn called_by(engine: &mut Engine, call: &Compound) -> Native {
+        Native {
+            callee: engine.callee(call.name().unwrap_or(symbol::FALSE), call.arity()),
+            call: call.clone(),
         }
-    })
-}
+    }
 
-/// A call with any number of operands, of a native that returns one value.
-pub(super) fn general(engine: &mut Engine, scope: &Scope, call: &Compound) -> Code {
-    let operands = scope.operands(engine, call);
-    let call = call.clone();
-    Code::new(move |engine| {
-        let values: Outcome<smallvec::SmallVec<[Value; 4]>> =
-            operands.iter().map(|operand| operand.run(engine)).collect();
-        call_native(engine, &call, &values?)
-    })
-}
-
-#[inline(never)]
-fn call_native(engine: &mut Engine, call: &Compound, arguments: &[Value]) -> Outcome {
-    let outcome = engine.call(
-        call.name().unwrap_or(transcas_script::symbol::FALSE),
-        arguments,
-    );
-    call.traced(engine, outcome)
+    #[inline(never)]
+    fn call(&self, engine: &mut Engine, arguments: &mut [Value]) -> Outcome {
+        let outcome = self.callee.call(engine, arguments);
+        self.call.traced(engine, outcome)
+    }
 }

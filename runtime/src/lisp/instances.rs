@@ -19,26 +19,23 @@ pub(super) fn install(engine: &mut Engine) {
         Ok(instance_of(&arguments[0], &arguments[1]).is_some().into())
     });
     engine.define_native("Structure", 1, usize::MAX, |engine, arguments| {
-        let class = engine.call("findClass", &arguments[..1])?;
-        Ok(Value::record(
-            symbol::INSTANCE,
-            [class]
-                .into_iter()
-                .chain(arguments[1..].iter().cloned())
-                .collect(),
-        ))
+        let mut fields = arguments.to_vec();
+        fields[0] = engine.call("findClass", &arguments[..1])?;
+        Ok(Value::record(symbol::INSTANCE, fields))
     });
 }
 
+#[inline]
 fn instance_of<'a>(value: &'a Value, class: &Value) -> Option<&'a Rc<Record>> {
     let instance = value.as_record(symbol::INSTANCE)?;
-    let own = instance.get(0)?;
-    let inherits = || {
-        field(&own, PRECEDENCE)
-            .pair_items()
-            .is_some_and(|all| all.iter().any(|it| it.is(class)))
-    };
-    (own.is(class) || inherits()).then_some(instance)
+    let fields = instance.items();
+    let own = fields.first()?;
+    (own.is(class) || inherits(own, class)).then_some(instance)
+}
+
+fn inherits(own: &Value, class: &Value) -> bool {
+    let all = field(own, PRECEDENCE).pair_items();
+    all.is_some_and(|all| all.iter().any(|it| it.is(class)))
 }
 
 fn field(class: &Value, index: usize) -> Value {

@@ -1,13 +1,17 @@
 //! Pairs, and the list functions that programs spend most time in.
 
+use std::mem;
 use std::rc::Rc;
 
 use transcas_script::{Code, Engine, Outcome, Pair, Value};
 
 use super::arguments::{index, list, pair, type_error};
 use super::equality::{equal, is_eql};
-use super::inline::{self, define_predicate, define_quick, define_unary};
-use super::symbols::{is_keyword, symbol_name};
+use super::inline::{define_predicate, define_quick, define_unary};
+use super::symbols::{is_keyword, is_named, is_symbol};
+
+/// How many items a quick function looks at. It counts no steps, so it must end soon.
+pub(super) const BRIEF_SEARCH: usize = 256;
 
 /// Defines readers and writers. A path is the binary number whose leading 1 is followed by the
 /// name's letters, with 1 for `a` and 0 for `d`.
@@ -38,6 +42,14 @@ pub(super) fn install(engine: &mut Engine) {
     engine.define_native("list", 0, usize::MAX, |_, items| {
         Ok(Value::pairs(items.iter().cloned(), Value::FALSE))
     });
+    engine.define_form("list", |engine, scope, call| {
+        let items = scope.operands(engine, call);
+        Ok(Code::new(move |engine| {
+            engine.with_values(0, &items, |_, items| {
+                Ok(Value::pairs(items.iter_mut().map(mem::take), Value::FALSE))
+            })
+        }))
+    });
     engine.define_native("list'star", 1, usize::MAX, |_, items| {
         let (items, tail) = items.split_at(items.len() - 1);
         Ok(Value::pairs(items.iter().cloned(), tail[0].clone()))
@@ -56,7 +68,48 @@ pub(super) fn install(engine: &mut Engine) {
     engine.define_native("last", 1, 2, last);
     engine.define_native("member", 2, usize::MAX, member);
     engine.define_native("assoc", 2, usize::MAX, assoc);
+    define_quick!(engine, "member", binary, |item, list| {
+        search_briefly(item, list, |pair| {
+            Some(
+                pair.with_car(|it| it.is(item))
+                    .then(|| Value::Pair(pair.clone())),
+            )
+        })
+    });
+    define_quick!(engine, "assoc", binary, |key, list| {
+        search_briefly(key, list, |pair| {
+            let has_key = pair.with_car(|entry| match entry {
+                Value::Pair(entry) => Some(entry.with_car(|it| it.is(key))),
+                _ => None,
+            });
+            Some(has_key?.then(|| pair.car()))
+        })
+    });
     engine.define_native("mapcar", 2, usize::MAX, mapcar);
+}
+
+/// Searches a list for a symbol or a small integer, for which `eql` is `eq`. It gives up with
+/// `None` if `look` does, or if the list is improper or so long that it may be circular.
+#[inline(always)]
+fn search_briefly(
+    item: &Value,
+    list: &Value,
+    look: impl Fn(&Rc<Pair>) -> Option<Option<Value>>,
+) -> Option<Value> {
+    if item.as_int().is_none() && !is_symbol(item) {
+        return None;
+    }
+    let mut rest = list.clone();
+    for _ in 0..BRIEF_SEARCH {
+        let Value::Pair(pair) = rest else {
+            return rest.is_false().then_some(rest);
+        };
+        if let Some(found) = look(&pair)? {
+            return Some(found);
+        }
+        rest = pair.cdr();
+    }
+    None
 }
 
 fn install_pairs(engine: &mut Engine) {
@@ -68,7 +121,7 @@ fn install_pairs(engine: &mut Engine) {
             Ok([car, cdr]) => {
                 Code::new(move |engine| Ok(Value::cons(car.run(engine)?, cdr.run(engine)?)))
             }
-            Err(_) => inline::general(engine, scope, call),
+            Err(_) => scope.function_call(engine, call),
         })
     });
     engine.define_native("rplaca", 2, 2, |engine, arguments| {
@@ -98,7 +151,7 @@ fn install_pairs(engine: &mut Engine) {
     define_predicate!(engine, "consp", |value| matches!(value, Value::Pair(_)));
     define_predicate!(engine, "atom", |value| !matches!(value, Value::Pair(_)));
     define_predicate!(engine, "listp", is_list);
-    define_predicate!(engine, "symbolp", super::symbols::is_symbol);
+    define_predicate!(engine, "symbolp", is_symbol);
     define_unary!(
         engine,
         "endp",
@@ -123,19 +176,38 @@ fn side(value: &Value, path: u32) -> Option<Value> {
 
 #[inline(always)]
 fn follow_pairs<const PATH: u32>(start: &Value) -> Option<Value> {
-    let mut value = side(start, PATH)?;
-    for step in 1..PATH.ilog2() {
-        value = side(&value, PATH >> step)?;
+    let steps = PATH.ilog2();
+    let mut value = match steps % 2 {
+        1 => side(start, PATH)?,
+        _ => two_sides(start, PATH)?,
+    };
+    for step in (2 - steps % 2..steps).step_by(2) {
+        let next = two_sides(&value, PATH >> step)?;
+        mem::replace(&mut value, next).discard();
     }
     Some(value)
 }
 
+/// Takes two steps without copying the value between them.
+#[inline(always)]
+fn two_sides(value: &Value, path: u32) -> Option<Value> {
+    let found = match value {
+        Value::Pair(pair) if path & 1 == 1 => pair.with_car(|it| side(it, path >> 1)),
+        Value::Pair(pair) => pair.with_cdr(|it| side(it, path >> 1)),
+        _ => value.is_false().then_some(Value::FALSE),
+    };
+    // A pair that leads to itself shows no value while it is being looked at.
+    found.filter(|found| !found.is_unbound())
+}
+
+#[inline]
 fn follow(engine: &mut Engine, start: &Value, path: u32) -> Outcome {
     (0..path.ilog2()).try_fold(start.clone(), |value, step| {
         side(&value, path >> step).ok_or_else(|| type_error(engine, &value, "LIST"))
     })
 }
 
+#[inline]
 fn store(engine: &mut Engine, new: &Value, start: &Value, path: u32) -> Outcome {
     let last_step = 1 << (path.ilog2() - 1);
     let owner = follow(engine, start, path & (last_step - 1) | last_step)?;
@@ -143,6 +215,7 @@ fn store(engine: &mut Engine, new: &Value, start: &Value, path: u32) -> Outcome 
         0 => pair(engine, &owner)?.set_cdr(new.clone()),
         _ => pair(engine, &owner)?.set_car(new.clone()),
     }
+    owner.discard();
     Ok(new.clone())
 }
 
@@ -183,8 +256,12 @@ impl Growing {
         } else {
             None
         };
-        self.link(new);
-        self.tail = tail;
+        match mem::replace(&mut self.tail, tail) {
+            // Nothing leads back to a list that is still being made.
+            Some(last) => last.relink(new),
+            None => mem::replace(&mut self.head, new),
+        }
+        .discard();
     }
 
     #[inline]
@@ -263,7 +340,7 @@ fn reverse(engine: &mut Engine, arguments: &[Value]) -> Outcome {
     }
     let mut result = Value::FALSE;
     scan(engine, &arguments[0], |_, pair| {
-        result = Value::cons(pair.car(), std::mem::take(&mut result));
+        result = Value::cons(pair.car(), mem::take(&mut result));
         Ok(None)
     })?;
     Ok(result)
@@ -275,9 +352,13 @@ fn nreverse(engine: &mut Engine, arguments: &[Value]) -> Outcome {
     }
     let (mut result, mut rest) = (Value::FALSE, arguments[0].clone());
     while let Value::Pair(pair) = rest {
-        rest = pair.cdr();
-        pair.set_cdr(result);
+        // A new cycle must enter the list at a pair that something else refers to.
+        let is_shared = Rc::strong_count(&pair) > 1;
+        rest = pair.relink(result);
         result = Value::Pair(pair);
+        if is_shared {
+            result.suspect_cycle();
+        }
     }
     match rest.is_false() {
         true => Ok(result),
@@ -330,7 +411,7 @@ impl<'a> Comparison<'a> {
         let [key, test] = options else {
             return options.is_empty().then_some(Comparison::Eql);
         };
-        if !is_keyword(key) || symbol_name(key)? != "TEST" || test.is_false() {
+        if !is_keyword(key) || !is_named(key, "TEST") || test.is_false() {
             return None;
         }
         let name = if let Value::Closure(closure) = test {
@@ -368,6 +449,15 @@ pub(super) fn call(engine: &mut Engine, function: &Value, arguments: &mut [Value
     }
 }
 
+#[inline(always)]
+pub(super) fn call_with(engine: &mut Engine, function: &Value, argument: Value) -> Outcome {
+    let mut arguments = [argument];
+    let outcome = call(engine, function, &mut arguments);
+    let [left_over] = arguments;
+    left_over.discard();
+    outcome
+}
+
 fn member(engine: &mut Engine, arguments: &[Value]) -> Outcome {
     let Some(comparison) = Comparison::of(&arguments[2..]) else {
         return engine.call("List'Member", arguments);
@@ -398,7 +488,7 @@ fn mapcar(engine: &mut Engine, arguments: &[Value]) -> Outcome {
     };
     let mut result = Growing::default();
     scan(engine, items, |engine, pair| {
-        result.push(call(engine, function, &mut [pair.car()])?);
+        result.push(call_with(engine, function, pair.car())?);
         Ok(None)
     })?;
     Ok(result.finish(Value::FALSE))

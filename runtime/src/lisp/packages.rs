@@ -187,6 +187,14 @@ pub(super) fn unqualified_symbol(engine: &mut Engine, name: &str) -> Option<Valu
     })
 }
 
+/// As `unqualified_symbol`, if that need not make one.
+pub(super) fn existing_unqualified(engine: &mut Engine, name: &str) -> Option<Value> {
+    exported_by_standard(engine, name).or_else(|| {
+        let main = engine.extension::<Packages>().main_name.clone();
+        Some(find_symbol(&find_package(engine, &main)?, name)?.0)
+    })
+}
+
 /// Whether script code can leave out the symbol's package.
 pub(super) fn is_unqualified(engine: &mut Engine, symbol: &Value) -> bool {
     let (Some(name), Some(home)) = (symbol_name(symbol), symbol_package(engine, symbol)) else {

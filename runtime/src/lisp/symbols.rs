@@ -7,6 +7,8 @@ use rustc_hash::FxHashMap;
 use transcas_script::{Engine, Outcome, Record, Symbol, Value, symbol};
 
 use super::arguments::{string, type_error};
+use super::inline::define_quick;
+use super::lists::BRIEF_SEARCH;
 use super::names::{local_name, numbered_name, qualified_name};
 use super::packages::{self, KEYWORD, STANDARD, package_name};
 
@@ -48,6 +50,7 @@ pub(super) fn install(engine: &mut Engine) {
             .unwrap_or(Value::FALSE))
     });
     engine.define_native("get", 2, 3, get);
+    define_quick!(engine, "get", binary, quick_get);
     engine.define_native("Lisp'ScriptName", 1, 1, |engine, arguments| {
         checked(engine, &arguments[0])?;
         Ok(script_name(engine, &arguments[0]).into())
@@ -65,7 +68,7 @@ pub(super) fn install(engine: &mut Engine) {
 
 #[inline]
 pub fn is_symbol(value: &Value) -> bool {
-    value.is_false() || value.is_true() || value.as_record(symbol::SYMBOL).is_some()
+    value.as_record(symbol::SYMBOL).is_some() || value.is_false() || value.is_true()
 }
 
 pub fn symbol_name(value: &Value) -> Option<String> {
@@ -74,6 +77,13 @@ pub fn symbol_name(value: &Value) -> Option<String> {
         Value::Atom(symbol::TRUE) => Some("T".to_owned()),
         _ => super::arrays::string_of(&value.as_record(symbol::SYMBOL)?.get(NAME)?),
     }
+}
+
+/// Whether the value is a symbol of this name, other than NIL and T.
+pub(super) fn is_named(value: &Value, name: &str) -> bool {
+    value.as_record(symbol::SYMBOL).is_some_and(
+        |record| matches!(&record.items()[..], [Value::Text(own), ..] if *own.borrow() == *name),
+    )
 }
 
 /// The home package, if the value is a symbol that has one.
@@ -105,10 +115,13 @@ pub fn make_symbol(name: &str) -> Value {
 }
 
 pub(super) fn symbol_at_home(name: &str, home: Value) -> Value {
-    Value::record(
-        symbol::SYMBOL,
-        vec![Value::text(name), home, Value::FALSE, Value::FALSE],
-    )
+    let is_interned = !home.is_false();
+    let fields = vec![Value::text(name), home, Value::FALSE, Value::FALSE];
+    let symbol = Value::record(symbol::SYMBOL, fields);
+    if is_interned && let Value::Record(record) = &symbol {
+        record.make_lasting();
+    }
+    symbol
 }
 
 #[derive(Default)]
@@ -141,6 +154,24 @@ fn field<const FIELD: usize>(engine: &mut Engine, arguments: &[Value]) -> Outcom
     Ok(checked(engine, &arguments[0])?
         .get(FIELD)
         .unwrap_or(Value::FALSE))
+}
+
+#[inline]
+fn quick_get(symbol: &Value, indicator: &Value) -> Option<Value> {
+    let mut rest = symbol.as_record(symbol::SYMBOL)?.get(PROPERTIES)?;
+    for _ in 0..BRIEF_SEARCH {
+        let Value::Pair(key) = rest else {
+            return rest.is_false().then_some(rest);
+        };
+        let Value::Pair(value) = key.cdr() else {
+            return None;
+        };
+        if key.with_car(|key| key.is(indicator)) {
+            return Some(value.car());
+        }
+        rest = value.cdr();
+    }
+    None
 }
 
 fn get(engine: &mut Engine, arguments: &[Value]) -> Outcome {

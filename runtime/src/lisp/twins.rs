@@ -6,7 +6,7 @@ use transcas_script::{Engine, Outcome, Value, number};
 
 use super::arguments::list;
 use super::arrays::{element, elements, vector_length};
-use super::lists::{Growing, call, scan};
+use super::lists::{Growing, call, call_with, scan};
 
 /// Defines elementary functions of a real argument with a finite real result.
 macro_rules! define_real {
@@ -29,7 +29,7 @@ pub(super) fn install(engine: &mut Engine) {
     engine.define_library_native("Seq'Until", 4, 4, until);
     engine.define_library_native("List'TailIf", 2, 2, |engine, arguments| {
         scan(engine, &arguments[1], |engine, pair| {
-            let matches = !call(engine, &arguments[0], &mut [pair.car()])?.is_false();
+            let matches = !call_with(engine, &arguments[0], pair.car())?.is_false();
             Ok(matches.then(|| Value::Pair(pair.clone())))
         })
     });
@@ -86,7 +86,7 @@ fn until(engine: &mut Engine, arguments: &[Value]) -> Outcome {
         return Ok(Value::Unbound);
     };
     scan(engine, items, |engine, pair| {
-        let result = call(engine, test, &mut [pair.car()])?;
+        let result = call_with(engine, test, pair.car())?;
         Ok((result.is_false() == wanted.is_false()).then(|| Value::cons(result, Value::FALSE)))
     })
 }
@@ -157,7 +157,7 @@ fn locate(engine: &mut Engine, arguments: &[Value]) -> Outcome {
     let mut index = start.as_int().unwrap_or(-1);
     let is_forward = end.is_false() && from_end.is_false();
     let mut visit = |engine: &mut Engine, item: Value| {
-        let matches = !call(engine, test, &mut [item.clone()])?.is_false();
+        let matches = !call_with(engine, test, item.clone())?.is_false();
         index += 1;
         Ok(matches.then(|| Value::cons(Value::Int(index - 1), item)))
     };
@@ -190,7 +190,7 @@ fn matching_indices(engine: &mut Engine, arguments: &[Value]) -> Outcome {
     }
     let (mut indices, mut index) = (Growing::default(), 0);
     scan(engine, items, |engine, pair| {
-        if !call(engine, test, &mut [pair.car()])?.is_false() {
+        if !call_with(engine, test, pair.car())?.is_false() {
             indices.push(Value::Int(index));
         }
         index += 1;
@@ -201,7 +201,7 @@ fn matching_indices(engine: &mut Engine, arguments: &[Value]) -> Outcome {
 
 fn replaced(engine: &mut Engine, look_up: &Value, tree: &Value) -> Outcome {
     engine.step()?;
-    if let Value::Pair(found) = call(engine, look_up, &mut [tree.clone()])? {
+    if let Value::Pair(found) = call_with(engine, look_up, tree.clone())? {
         return Ok(found.cdr());
     }
     let Value::Pair(pair) = tree else {

@@ -51,18 +51,18 @@ fn invoke(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
         call.origin(),
     );
     Ok(Code::new(move |engine| {
-        let mut arguments = run_all(engine, &site.arguments)?;
-        let outcome = site
-            .operation(engine)
-            .and_then(|operation| engine.call_closure(&operation, &mut arguments));
-        outcome.map_err(|unwind| engine.trace(unwind, label, origin))
+        engine.with_values(0, &site.arguments, |engine, arguments| {
+            let outcome = engine
+                .with_values(0, &site.key, |engine, key| site.operation(engine, key))
+                .and_then(|operation| engine.call_closure(&operation, arguments));
+            outcome.map_err(|unwind| engine.trace(unwind, label, origin))
+        })
     }))
 }
 
 impl Site {
-    fn operation(&self, engine: &mut Engine) -> Outcome<Rc<Closure>> {
-        let key = run_all(engine, &self.key)?;
-        let is_same = |known: &Values| known.iter().zip(&key).all(|(one, other)| one.is(other));
+    fn operation(&self, engine: &mut Engine, key: &[Value]) -> Outcome<Rc<Closure>> {
+        let is_same = |known: &Values| known.iter().zip(key).all(|(one, other)| one.is(other));
         if let Some((_, operation)) = self.found.borrow().iter().find(|(known, _)| is_same(known)) {
             return Ok(operation.clone());
         }
@@ -82,16 +82,7 @@ impl Site {
         if found.len() == MOST_REMEMBERED {
             found.remove(0);
         }
-        found.push((key, operation.clone()));
+        found.push((key.into(), operation.clone()));
         Ok(operation)
     }
-}
-
-#[inline(always)]
-fn run_all(engine: &mut Engine, codes: &[Code]) -> Outcome<Values> {
-    let mut values = Values::new();
-    for code in codes {
-        values.push(code.run(engine)?);
-    }
-    Ok(values)
 }

@@ -13,9 +13,9 @@ use crate::control::{Compiled, with_exit};
 pub(super) fn install(engine: &mut Engine) {
     engine.define_form("Generate", generate);
     engine.define_native("Next", 1, 1, |engine, arguments| {
-        generator(engine, &arguments[0])?
-            .advance(engine)
-            .map(Value::from)
+        let has_item = generator(engine, &arguments[0])?.advance(engine)?;
+        arguments[0].suspect_cycle();
+        Ok(has_item.into())
     });
     engine.define_native("Current", 1, 1, |engine, arguments| {
         Ok(generator(engine, &arguments[0])?.current.borrow().clone())
@@ -38,6 +38,17 @@ struct Generator {
 impl Object for Generator {
     fn type_name(&self) -> &'static str {
         "Generator"
+    }
+
+    fn visit_parts(&self, visit: &mut dyn FnMut(&Value)) {
+        let suspended = self.suspended.borrow();
+        let locals = suspended.iter().flatten().flat_map(|saved| &saved.locals);
+        locals.chain([&*self.current.borrow()]).for_each(visit);
+    }
+
+    fn clear(&self) {
+        self.suspended.take();
+        self.current.take();
     }
 }
 

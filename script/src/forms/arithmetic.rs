@@ -7,53 +7,93 @@ use super::Compiled;
 use crate::call;
 use crate::compile::{Code, Scope};
 use crate::engine::{Engine, Trouble};
-use crate::number::{self, Operation};
+use crate::number::{self, Operation, double};
 use crate::symbol;
 use crate::unwind::Outcome;
 use crate::value::{Compound, Value};
 
+/// Defines an operator by what it gives for two small integers and for two doubles.
+macro_rules! operator {
+    ($engine:ident, $scope:ident, $call:ident, $operation:ident, $on_small:expr, $on_doubles:expr) => {
+        binary(
+            $engine,
+            $scope,
+            $call,
+            Operation::$operation,
+            |left, right| {
+                let on_small: fn(i64, i64) -> Option<Value> = $on_small;
+                let on_doubles: fn(f64, f64) -> Option<Value> = $on_doubles;
+                match (left, right) {
+                    (Value::Int(a), Value::Int(b)) => on_small(*a, *b),
+                    (Value::Double(a), Value::Double(b)) => on_doubles(a.get(), b.get()),
+                    _ => None,
+                }
+            },
+        )
+    };
+}
+
+macro_rules! define_comparison {
+    ($engine:ident, $operator:tt, $operation:ident) => {
+        $engine.define_form(stringify!($operator), |engine, scope, call| {
+            operator!(
+                engine,
+                scope,
+                call,
+                $operation,
+                |a, b| Some((a $operator b).into()),
+                |a, b| a.partial_cmp(&b).map(|_| (a $operator b).into())
+            )
+        })
+    };
+}
+
 pub(super) fn install(engine: &mut Engine) {
     engine.define_form("+", |engine, scope, call| {
-        binary(engine, scope, call, Operation::Add, |a, b| {
-            a.checked_add(b).map(Value::Int)
-        })
+        operator!(
+            engine,
+            scope,
+            call,
+            Add,
+            |a, b| a.checked_add(b).map(Value::Int),
+            |a, b| double(a + b)
+        )
     });
     engine.define_form("-", |engine, scope, call| match call.arity() {
         1 => negation(engine, scope, call),
-        _ => binary(engine, scope, call, Operation::Subtract, |a, b| {
-            a.checked_sub(b).map(Value::Int)
-        }),
+        _ => operator!(
+            engine,
+            scope,
+            call,
+            Subtract,
+            |a, b| a.checked_sub(b).map(Value::Int),
+            |a, b| double(a - b)
+        ),
     });
     engine.define_form("*", |engine, scope, call| {
-        binary(engine, scope, call, Operation::Multiply, |a, b| {
-            a.checked_mul(b).map(Value::Int)
-        })
+        operator!(
+            engine,
+            scope,
+            call,
+            Multiply,
+            |a, b| a.checked_mul(b).map(Value::Int),
+            |a, b| double(a * b)
+        )
     });
     engine.define_form("/", |engine, scope, call| {
-        binary(engine, scope, call, Operation::Divide, |a, b| {
-            (a.checked_rem(b)? == 0).then(|| Value::Int(a / b))
-        })
+        operator!(
+            engine,
+            scope,
+            call,
+            Divide,
+            |a, b| (a.checked_rem(b)? == 0).then(|| Value::Int(a / b)),
+            |a, b| double(a / b)
+        )
     });
-    engine.define_form("<", |engine, scope, call| {
-        binary(engine, scope, call, Operation::Less, |a, b| {
-            Some((a < b).into())
-        })
-    });
-    engine.define_form(">", |engine, scope, call| {
-        binary(engine, scope, call, Operation::Greater, |a, b| {
-            Some((a > b).into())
-        })
-    });
-    engine.define_form("<=", |engine, scope, call| {
-        binary(engine, scope, call, Operation::LessOrEqual, |a, b| {
-            Some((a <= b).into())
-        })
-    });
-    engine.define_form(">=", |engine, scope, call| {
-        binary(engine, scope, call, Operation::GreaterOrEqual, |a, b| {
-            Some((a >= b).into())
-        })
-    });
+    define_comparison!(engine, <, Less);
+    define_comparison!(engine, >, Greater);
+    define_comparison!(engine, <=, LessOrEqual);
+    define_comparison!(engine, >=, GreaterOrEqual);
     engine.define_form("=", equality::<true>);
     engine.define_form("Equals", equality::<true>);
     engine.define_form("!=", equality::<false>);
@@ -64,7 +104,7 @@ fn binary(
     scope: &Scope,
     call: &Compound,
     operation: Operation,
-    on_small: impl Fn(i64, i64) -> Option<Value> + 'static,
+    quick: impl Fn(&Value, &Value) -> Option<Value> + 'static,
 ) -> Compiled {
     let name = call.name().ok_or("a name")?;
     let by_library = engine.library_governs(scope);
@@ -72,55 +112,16 @@ fn binary(
     if call.arity() != 2 || by_library && operation == Operation::Divide {
         return Ok(call::compile(engine, scope, name, call));
     }
-    let ([left, right], call) = (scope.exact_operands(engine, call)?, call.clone());
-    let operate = if by_library { ask_library } else { operate };
-    if let (&Code::Slot(slot), &Code::Constant(Value::Int(constant))) = (&left, &right) {
-        return Ok(Code::new(move |engine| {
-            if let Some(result) = engine
-                .slot(slot)
-                .as_int()
-                .and_then(|a| on_small(a, constant))
-            {
-                return Ok(result);
-            }
-            let left = left.run(engine)?;
-            operate(engine, &call, operation, left, Value::Int(constant))
-        }));
-    }
-    Ok(Code::new(move |engine| {
-        let (left, right) = (left.run(engine)?, right.run(engine)?);
-        if let (Value::Int(a), Value::Int(b)) = (&left, &right)
-            && let Some(result) = on_small(*a, *b)
-        {
-            std::mem::forget((left, right));
-            return Ok(result);
-        }
-        operate(engine, &call, operation, left, right)
-    }))
-}
-
-#[inline(never)]
-fn operate(
-    engine: &mut Engine,
-    call: &Compound,
-    operation: Operation,
-    left: Value,
-    right: Value,
-) -> Outcome {
-    let outcome = engine.operate(operation, &mut [left, right]);
-    call.traced(engine, outcome)
-}
-
-#[inline(never)]
-fn ask_library(
-    engine: &mut Engine,
-    call: &Compound,
-    operation: Operation,
-    left: Value,
-    right: Value,
-) -> Outcome {
-    let outcome = engine.operate_by_library(operation, &mut [left, right]);
-    call.traced(engine, outcome)
+    let (operands, call) = (scope.exact_operands(engine, call)?, call.clone());
+    let operate = match by_library {
+        true => Engine::operate_by_library,
+        false => Engine::operate,
+    };
+    let general = move |engine: &mut Engine, left, right| {
+        let outcome = operate(engine, operation, &mut [left, right]);
+        call.traced(engine, outcome)
+    };
+    Ok(Code::binary(operands, quick, general))
 }
 
 fn negation(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
@@ -158,13 +159,12 @@ fn equality<const EQUAL: bool>(engine: &mut Engine, scope: &Scope, call: &Compou
             Ok((is_empty == EQUAL).into())
         }));
     }
-    Ok(Code::new(move |engine| {
-        let (left, right) = (left.run(engine)?, right.run(engine)?);
-        let equal = left.equals(&right);
-        left.discard();
-        right.discard();
-        Ok((equal == EQUAL).into())
-    }))
+    let compare = |left: &Value, right: &Value| Value::from(left.equals(right) == EQUAL);
+    Ok(Code::binary(
+        [left, right],
+        move |left, right| Some(compare(left, right)),
+        move |_, left, right| Ok(compare(&left, &right)),
+    ))
 }
 
 impl Engine {
@@ -202,10 +202,10 @@ impl Engine {
             Operation::Subtract | Operation::Negate => symbol::MINUS,
             Operation::Multiply => symbol::TIMES,
             Operation::Divide => symbol::DIVIDE,
-            Operation::Less => "<".into(),
-            Operation::Greater => ">".into(),
-            Operation::LessOrEqual => "<=".into(),
-            Operation::GreaterOrEqual => ">=".into(),
+            Operation::Less => symbol::LESS,
+            Operation::Greater => symbol::GREATER,
+            Operation::LessOrEqual => symbol::LESS_OR_EQUAL,
+            Operation::GreaterOrEqual => symbol::GREATER_OR_EQUAL,
         };
         self.call_symbolically(name, operands)
     }

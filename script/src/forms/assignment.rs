@@ -106,7 +106,7 @@ fn protection(call: &Compound, run: fn(&mut Engine, Symbol) -> bool) -> Compiled
     Ok(Code::new(move |engine| Ok(run(engine, name).into())))
 }
 
-fn variable(scope: &Scope, name: &Value) -> Result<Variable, &'static str> {
+pub(super) fn variable(scope: &Scope, name: &Value) -> Result<Variable, &'static str> {
     assignable(name)
         .map(|name| scope.variable(name))
         .ok_or("the name of a variable")
@@ -195,7 +195,10 @@ fn step(
     Ok(Code::new(move |engine| {
         let old = read.run(engine)?;
         let new = match old.as_int().and_then(|old| old.checked_add(by)) {
-            Some(new) => Value::Int(new),
+            Some(new) => {
+                old.discard();
+                Value::Int(new)
+            }
             None => engine.operate(operation, &mut [old, Value::Int(1)])?,
         };
         variable.set(engine, new).map(|()| Value::TRUE)

@@ -1,6 +1,7 @@
 //! Blocks, conditionals, loops, logic and error trapping.
 
 use super::Compiled;
+use super::fused::{Condition, Statement};
 use crate::compile::{Code, Scope};
 use crate::engine::Engine;
 use crate::symbol::{self, Symbol};
@@ -38,34 +39,33 @@ pub(super) fn install(engine: &mut Engine) {
 fn block(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
     let mut scope = scope.clone();
     let mut declares = false;
-    let mut codes = Vec::new();
+    let (mut leading, mut last) = (Vec::new(), Code::Constant(Value::TRUE));
     let mut statements = call.arguments().peekable();
     while let Some(statement) = statements.next() {
         let declared = statement.as_call(symbol::LOCAL).and_then(Compound::atoms);
         if declared.is_none() {
             scope = scope.before(engine, &statement);
         }
-        codes.push(match statements.peek() {
-            Some(_) => scope.operand(engine, &statement),
-            None => scope.result(engine, &statement),
-        });
+        match statements.peek() {
+            Some(_) => leading.push(Statement::compile(engine, &scope, &statement)),
+            None => last = scope.result(engine, &statement),
+        }
         declares |= declared.is_some() || scope.finds_locals_by_name();
         scope = scope.with_locals(declared.unwrap_or_default());
     }
-    let last = codes.pop().unwrap_or(Code::Constant(Value::TRUE));
     Ok(match declares {
-        false if codes.is_empty() => last,
-        false => Code::new(move |engine| run_sequence(engine, &codes, &last)),
+        false if leading.is_empty() => last,
+        false => Code::new(move |engine| run_sequence(engine, &leading, &last)),
         true => {
-            Code::new(move |engine| engine.in_block(|engine| run_sequence(engine, &codes, &last)))
+            Code::new(move |engine| engine.in_block(|engine| run_sequence(engine, &leading, &last)))
         }
     })
 }
 
 #[inline(always)]
-fn run_sequence(engine: &mut Engine, statements: &[Code], last: &Code) -> Outcome {
+fn run_sequence(engine: &mut Engine, statements: &[Statement], last: &Code) -> Outcome {
     for statement in statements {
-        statement.run(engine)?.discard();
+        statement.run(engine)?;
     }
     last.run(engine)
 }
@@ -96,18 +96,25 @@ fn branch(engine: &mut Engine, scope: &Scope, call: &Compound, parts: [Value; 3]
         return lenient_branch(engine, scope, call, parts);
     }
     let [test, then, mut otherwise] = parts;
-    let mut arms = vec![(scope.operand(engine, &test), scope.result(engine, &then))];
+    let arm = |engine: &mut Engine, test: &Value, then: &Value| {
+        let test = Condition::compile(engine, scope, test, call.origin());
+        (test, scope.result(engine, then))
+    };
+    let (test, then) = arm(engine, &test, &then);
+    let mut others = Vec::new();
     while let Some([first, rest]) = otherwise.as_call(symbol::ELSE).and_then(Compound::exactly)
         && let Some([test, then]) = first.as_call(symbol::IF).and_then(Compound::exactly)
     {
-        arms.push((scope.operand(engine, &test), scope.result(engine, &then)));
+        others.push(arm(engine, &test, &then));
         otherwise = rest;
     }
     let otherwise = scope.result(engine, &otherwise);
-    let call = call.clone();
     Code::new(move |engine| {
-        for (test, then) in &arms {
-            if test_at(engine, test, &call)? {
+        if test.holds(engine)? {
+            return then.run(engine);
+        }
+        for (test, then) in &others {
+            if test.holds(engine)? {
                 return then.run(engine);
             }
         }
@@ -136,22 +143,22 @@ fn lenient_branch(engine: &mut Engine, scope: &Scope, call: &Compound, parts: [V
     })
 }
 
-/// Runs a condition. One that is no truth value is blamed on the form that needed it.
-#[inline(always)]
-fn test_at(engine: &mut Engine, test: &Code, form: &Compound) -> Outcome<bool> {
-    test.test(engine)
-        .map_err(|unwind| engine.trace_if_unplaced(unwind, form.origin()))
+fn while_loop(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
+    let [test, body] = call.exactly().ok_or("another number of arguments")?;
+    let test = Condition::compile(engine, scope, &test, call.origin());
+    Ok(repeating(test, Statement::sequence(engine, scope, &body)))
 }
 
-fn while_loop(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
-    let ([test, body], call) = (scope.exact_operands(engine, call)?, call.clone());
-    Ok(Code::new(move |engine| {
-        while test_at(engine, &test, &call)? {
+fn repeating(test: Condition, statements: Vec<Statement>) -> Code {
+    Code::new(move |engine| {
+        while test.holds(engine)? {
             engine.step()?;
-            body.run(engine)?.discard();
+            for statement in &statements {
+                statement.run(engine)?;
+            }
         }
         Ok(Value::TRUE)
-    }))
+    })
 }
 
 fn until_loop(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
@@ -168,20 +175,20 @@ fn until_loop(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
 }
 
 fn for_loop(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
-    let ([start, test, advance, body], call) = (scope.exact_operands(engine, call)?, call.clone());
-    // A library's loop ends when its condition is undecided.
+    let [start, test, advance, body] = call.exactly().ok_or("another number of arguments")?;
+    let start = Statement::compile(engine, scope, &start);
     let test = match engine.library_governs(scope) {
-        true => Code::new(move |engine| Ok(test.run(engine)?.is_true().into())),
-        false => test,
+        // A library's loop ends when its condition is undecided.
+        true => Condition::Is(scope.operand(engine, &test), symbol::TRUE, true),
+        false => Condition::compile(engine, scope, &test, call.origin()),
     };
+    let advance = Statement::sequence(engine, scope, &advance);
+    let mut pass = Statement::sequence(engine, scope, &body);
+    pass.extend(advance);
+    let passes = repeating(test, pass);
     Ok(Code::new(move |engine| {
         start.run(engine)?;
-        while test_at(engine, &test, &call)? {
-            engine.step()?;
-            body.run(engine)?.discard();
-            advance.run(engine)?.discard();
-        }
-        Ok(Value::TRUE)
+        passes.run(engine)
     }))
 }
 
@@ -282,13 +289,14 @@ fn undecided(
 
 fn negation(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {
     let (head, [operand]) = (call.head().clone(), scope.exact_operands(engine, call)?);
-    Ok(Code::new(move |engine| {
-        Ok(match operand.run(engine)? {
-            Value::Atom(symbol::TRUE) => Value::FALSE,
-            Value::Atom(symbol::FALSE) => Value::TRUE,
-            other => Value::Compound(Compound::new(head.clone(), [other])),
-        })
-    }))
+    let quick = |operand: &Value| match operand {
+        Value::Atom(symbol::TRUE) => Some(Value::FALSE),
+        Value::Atom(symbol::FALSE) => Some(Value::TRUE),
+        _ => None,
+    };
+    let symbolic =
+        move |_: &mut Engine, other| Ok(Value::Compound(Compound::new(head.clone(), [other])));
+    Ok(Code::unary(operand, quick, symbolic))
 }
 
 fn check(engine: &mut Engine, scope: &Scope, call: &Compound) -> Compiled {

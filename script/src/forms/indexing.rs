@@ -1,7 +1,6 @@
 //! Building lists, and reading and storing `container[index]`.
 
 use super::Compiled;
-use crate::call::run_all;
 use crate::compile::{Code, Scope};
 use crate::engine::Engine;
 use crate::symbol;
@@ -12,19 +11,19 @@ pub(super) fn install(engine: &mut Engine) {
     engine.define_form("List", |engine, scope, call| {
         let items = scope.operands(engine, call);
         Ok(Code::new(move |engine| {
-            Ok(Value::list(run_all(engine, &items)?))
+            engine.with_values(0, &items, |_, items| {
+                Ok(Value::call_taking(symbol::LIST, items))
+            })
         }))
     });
     engine.define_form("Nth", |engine, scope, call| {
-        let ([container, index], call) = (scope.exact_operands(engine, call)?, call.clone());
-        Ok(Code::new(move |engine| {
-            let (container, index) = (container.run(engine)?, index.run(engine)?);
-            if let Some(item) = row(&container).and_then(|row| row.get(offset(&index)?)) {
-                return Ok(item);
-            }
+        let (operands, call) = (scope.exact_operands(engine, call)?, call.clone());
+        let general = move |engine: &mut Engine, container, index| {
             let outcome = fetch(engine, container, index);
             call.traced(engine, outcome)
-        }))
+        };
+        let quick = |container: &Value, index: &Value| row(container)?.get(offset(index)?);
+        Ok(Code::binary(operands, quick, general))
     });
 }
 
@@ -48,6 +47,8 @@ pub(super) fn store(
             _ => false,
         };
         if stored {
+            container.discard();
+            index.discard();
             return Ok(Value::TRUE);
         }
         let outcome = no_item(engine, &container, &index);

@@ -2,8 +2,8 @@
 //! operations show through exactly the same aliases.
 
 use std::cell::Cell;
-use std::mem;
-use std::rc::Rc;
+use std::mem::{self, ManuallyDrop};
+use std::rc::{Rc, Weak};
 
 use super::Value;
 use super::release::release;
@@ -15,9 +15,17 @@ use crate::symbol::Symbol;
 pub struct Compound(Rc<Link>);
 
 struct Link {
-    value: Value,
+    value: ManuallyDrop<Value>,
     next: Cell<Option<Compound>>,
     origin: Cell<Origin>,
+}
+
+pub(super) struct WeakCompound(Weak<Link>);
+
+impl WeakCompound {
+    pub(super) fn upgrade(&self) -> Option<Compound> {
+        self.0.upgrade().map(Compound)
+    }
 }
 
 impl Compound {
@@ -26,7 +34,7 @@ impl Compound {
         let mut last = first.clone();
         for argument in arguments {
             let next = Compound::link(argument, None);
-            last.set_next(Some(next.clone()));
+            mem::forget(last.0.next.replace(Some(next.clone())));
             last = next;
         }
         first
@@ -35,7 +43,7 @@ impl Compound {
     #[inline]
     pub(crate) fn link(value: Value, next: Option<Compound>) -> Compound {
         Compound(Rc::new(Link {
-            value,
+            value: ManuallyDrop::new(value),
             next: Cell::new(next),
             origin: Cell::default(),
         }))
@@ -87,9 +95,13 @@ impl Compound {
 
     #[inline]
     pub(crate) fn set_next(&self, next: Option<Compound>) {
+        if let Some(next) = &next {
+            Value::Compound(next.clone()).suspect_cycle();
+        }
         self.0.next.set(next);
     }
 
+    #[inline]
     pub fn origin(&self) -> Origin {
         self.0.origin.get()
     }
@@ -109,8 +121,22 @@ impl Compound {
         Rc::as_ptr(&self.0).addr()
     }
 
-    pub(super) fn is_unique(&self) -> bool {
-        Rc::strong_count(&self.0) == 1
+    #[inline]
+    pub(super) fn owners(&self) -> usize {
+        Rc::strong_count(&self.0)
+    }
+
+    /// A weak reference, unless there is one already.
+    pub(super) fn first_weak(&self) -> Option<WeakCompound> {
+        (Rc::weak_count(&self.0) == 0).then(|| WeakCompound(Rc::downgrade(&self.0)))
+    }
+
+    pub(super) fn visit_parts(&self, mut visit: impl FnMut(&Value)) {
+        if let Some(next) = self.0.next.take().map(Value::Compound) {
+            visit(&next);
+            self.0.next.set(next.as_compound().cloned());
+        }
+        visit(self.head());
     }
 }
 

@@ -1,22 +1,32 @@
 //! Identity, and the structural equality of the script language.
 
 use std::cmp::Ordering;
+use std::mem::discriminant;
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::{Compound, Value};
 
+/// After so many inner lists, a comparison starts to check that it is not going round in circles.
+const LISTS_TAKEN_ON_TRUST: usize = 1 << 16;
+
 impl Value {
     /// Whether both are one object, or equal atoms, small integers, floats or characters.
-    #[inline]
+    #[inline(always)]
     pub fn is(&self, other: &Value) -> bool {
         match (self, other) {
+            (Value::Record(left), Value::Record(right)) => Rc::ptr_eq(left, right),
             (Value::Atom(left), Value::Atom(right)) => left == right,
             (Value::Int(left), Value::Int(right)) => left == right,
-            (Value::Record(left), Value::Record(right)) => Rc::ptr_eq(left, right),
-            (Value::Pair(left), Value::Pair(right)) => Rc::ptr_eq(left, right),
-            (Value::Atom(_) | Value::Int(_) | Value::Record(_) | Value::Pair(_), _) => false,
+            _ => discriminant(self) == discriminant(other) && self.is_of_same_kind(other),
+        }
+    }
+
+    #[inline(never)]
+    fn is_of_same_kind(&self, other: &Value) -> bool {
+        match (self, other) {
             (Value::Char(left), Value::Char(right)) => left == right,
             (Value::Single(left), Value::Single(right)) => left == right,
             (Value::Double(left), Value::Double(right)) => left == right,
@@ -42,16 +52,17 @@ impl Value {
 
     /// The script's `=`: by structure for compounds, by content for numbers and strings, and by
     /// identity for the rest.
-    #[inline]
+    #[inline(always)]
     pub fn equals(&self, other: &Value) -> bool {
         match (self, other) {
+            (_, Value::Atom(right)) => self.as_atom() == Some(*right),
+            (Value::Int(left), Value::Int(right)) => left == right,
             (Value::Compound(left), Value::Compound(right)) => compounds_equal(left, right),
             _ => leaves_equal(self, other),
         }
     }
 }
 
-#[inline]
 fn leaves_equal(left: &Value, right: &Value) -> bool {
     match (left, right) {
         (Value::Text(left), Value::Text(right)) => *left.borrow() == *right.borrow(),
@@ -64,17 +75,24 @@ fn leaves_equal(left: &Value, right: &Value) -> bool {
     }
 }
 
+/// Lists that contain themselves are equal if no way down them leads to a difference.
 fn compounds_equal(left: &Compound, right: &Compound) -> bool {
     let mut waiting: SmallVec<[(Compound, Compound); 8]> = SmallVec::new();
     let mut cells = (Some(left.clone()), Some(right.clone()));
+    let (mut entered, mut seen) = (0, FxHashSet::default());
     loop {
         cells = match cells {
             (Some(left), Some(right)) if left.address() != right.address() => {
                 match (left.head(), right.head()) {
                     (Value::Compound(left), Value::Compound(right)) => {
-                        waiting.push((left.clone(), right.clone()));
+                        entered += 1;
+                        if entered < LISTS_TAKEN_ON_TRUST
+                            || seen.insert((left.address(), right.address()))
+                        {
+                            waiting.push((left.clone(), right.clone()));
+                        }
                     }
-                    (left, right) if leaves_equal(left, right) => {}
+                    (left, right) if left.is(right) || leaves_equal(left, right) => {}
                     _ => return false,
                 }
                 (left.next(), right.next())

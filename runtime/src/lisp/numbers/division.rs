@@ -52,8 +52,14 @@ pub(super) fn install(engine: &mut Engine) {
     });
 }
 
+#[inline]
 fn two_values(engine: &mut Engine, arguments: &[Value], rounding: Rounding) -> Outcome {
     let divisor = arguments.get(1).unwrap_or(&Value::Int(1));
+    if let (Value::Int(a @ 0..), Value::Int(b @ 1..)) = (&arguments[0], divisor)
+        && matches!(rounding, Rounding::Down | Rounding::TowardZero)
+    {
+        return engine.return_values(Value::Int(a / b), [Value::Int(a % b)]);
+    }
     let (quotient, remainder) = divide(engine, &arguments[0], divisor, rounding)?;
     engine.return_values(quotient, [remainder])
 }

@@ -6,7 +6,7 @@ use transcas_script::{Engine, Outcome, Value, number};
 
 use super::MANY;
 use crate::lisp::arguments::{index, integer, radix, type_error};
-use crate::lisp::inline::define_unary;
+use crate::lisp::inline::{define_quick, define_unary};
 
 pub(super) fn install(engine: &mut Engine) {
     define_unary!(
@@ -66,6 +66,15 @@ pub(super) fn install(engine: &mut Engine) {
     engine.define_native("logxor", 0, MANY, |engine, all| {
         fold(engine, all, 0, |a, b| Some(a ^ b), |a, b| a ^ b)
     });
+    define_quick!(engine, "logand", binary, |a, b| Some(
+        (a.as_int()? & b.as_int()?).into()
+    ));
+    define_quick!(engine, "logior", binary, |a, b| Some(
+        (a.as_int()? | b.as_int()?).into()
+    ));
+    define_quick!(engine, "logxor", binary, |a, b| Some(
+        (a.as_int()? ^ b.as_int()?).into()
+    ));
     engine.define_native("gcd", 0, MANY, |engine, all| {
         fold(engine, all, 0, small_gcd, big_gcd)
     });

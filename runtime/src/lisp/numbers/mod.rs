@@ -8,7 +8,7 @@ mod integers;
 use std::cmp::Ordering;
 
 use transcas_script::number::{self, Operation};
-use transcas_script::{Engine, Outcome, Symbol, Value, symbol};
+use transcas_script::{Engine, Outcome, Value, symbol};
 
 use super::arguments::type_error;
 use super::inline::{define_predicate, define_quick, define_unary};
@@ -80,6 +80,9 @@ fn install_arithmetic(engine: &mut Engine) {
             None => engine.call("Complex'Abs", arguments),
         },
     });
+    define_quick!(engine, "abs", unary, |value| {
+        value.as_int()?.checked_abs().map(Value::Int)
+    });
 }
 
 fn install_comparisons(engine: &mut Engine) {
@@ -100,6 +103,12 @@ fn install_comparisons(engine: &mut Engine) {
     });
     engine.define_native("min", 1, MANY, |engine, all| {
         extreme(engine, all, Ordering::Less)
+    });
+    define_quick!(engine, "max", binary, |left, right| {
+        Some(left.as_int()?.max(right.as_int()?).into())
+    });
+    define_quick!(engine, "min", binary, |left, right| {
+        Some(left.as_int()?.min(right.as_int()?).into())
     });
     engine.define_native("eq'", 1, MANY, |engine, all| {
         let mut all_equal = true;
@@ -134,17 +143,21 @@ pub(super) fn is_real(value: &Value) -> bool {
 #[inline]
 fn is_number(value: &Value) -> bool {
     match value {
-        Value::Record(record) => {
-            record.kind() != symbol::SYMBOL && record.kind() == Symbol::new("Complex")
-        }
+        Value::Record(record) => record.kind() == symbol::COMPLEX,
         _ => is_real(value),
     }
 }
 
-#[inline]
+#[inline(always)]
 fn sign(value: &Value) -> Option<Ordering> {
     match value {
         Value::Int(small) => Some(small.cmp(&0)),
+        _ => any_sign(value),
+    }
+}
+
+fn any_sign(value: &Value) -> Option<Ordering> {
+    match value {
         Value::Big(big) => Some((**big).cmp(&dashu_int::IBig::ZERO)),
         Value::Single(float) => float.get().partial_cmp(&0.0),
         Value::Double(float) => float.get().partial_cmp(&0.0),
