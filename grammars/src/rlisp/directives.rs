@@ -14,7 +14,7 @@ impl<H: Host> RlispLexer<H> {
             "define" => {
                 let (name, after_name) = read_datum(rest)?;
                 let (meaning, after) = read_datum(after_name)?;
-                self.syntax.borrow_mut().alias(name.as_name()?, &meaning);
+                self.syntax.borrow_mut().alias(&name, &meaning);
                 rest = after;
             }
             "eval" => rest = self.condition(rest).1,

@@ -207,7 +207,7 @@ impl<H: Host> RlispLexer<H> {
             "step" if header == Some(Kind::For) => Kind::Step,
             "collect" | "conc" | "sum" | "product" if header == Some(Kind::For) => Kind::Action,
             "such" if header == Some(Kind::ForAll) => Kind::Such,
-            "let" | "clear" | "match" if header == Some(Kind::ForAll) => Kind::Let,
+            "let" | "clear" | "match" | "saveas" if header == Some(Kind::ForAll) => Kind::Let,
             _ if PROCEDURE_TYPES.contains(&name) && begins_procedure(after) => Kind::ProcedureType,
             _ if syntax.is_suspended(name) && self.host.statement(name).is_none() => Kind::Name,
             _ => keyword(name, stands_alone, context.previous).unwrap_or_else(|| {

@@ -1,7 +1,6 @@
 //! The part of RLISP's syntax that a program can change, and the statements that change it.
 
-use std::collections::{HashMap, HashSet};
-
+use rustc_hash::{FxHashMap, FxHashSet};
 use transcas_reader::{Binding, Fixity};
 
 use super::form::{Form, FormKind};
@@ -70,17 +69,21 @@ impl Reads {
 pub struct Syntax {
     operators: Vec<String>,
     /// The operators' positions, for the lexer.
-    levels: HashMap<String, u32>,
-    right_grouping: HashSet<String>,
-    unary: HashMap<String, String>,
+    levels: FxHashMap<String, u32>,
+    right_grouping: FxHashSet<String>,
+    unary: FxHashMap<String, String>,
     /// Longest first.
     marks: Vec<(String, String)>,
-    aliases: HashMap<String, Form>,
-    statements: HashMap<String, Reads>,
+    aliases: FxHashMap<String, Form>,
+    statements: FxHashMap<String, Reads>,
     /// Words whose `stat` property has been removed, as for defining a procedure of that name.
-    suspended: HashSet<String>,
+    suspended: FxHashSet<String>,
     /// Words flagged `go`, which are statements even with nothing after them.
-    eager: HashSet<String>,
+    eager: FxHashSet<String>,
+    /// The statements that have changed the syntax.
+    declarations: Vec<Form>,
+    /// The words that withdrawn declarations had made statements.
+    withdrawn: FxHashSet<String>,
 }
 
 fn pairs(table: &str) -> impl Iterator<Item = (String, String)> {
@@ -103,16 +106,18 @@ impl Default for Syntax {
         });
         let mut syntax = Syntax {
             operators: OPERATORS.split_whitespace().map(str::to_owned).collect(),
-            levels: HashMap::new(),
-            right_grouping: ["setq", "cons"].map(str::to_owned).into(),
+            levels: FxHashMap::default(),
+            right_grouping: ["setq", "cons"].map(str::to_owned).into_iter().collect(),
             unary: pairs("plus plus  difference minus  times times  quotient recip").collect(),
             marks: Vec::new(),
             aliases: pairs(ALIASES)
                 .map(|(alias, name)| (alias, Form::name(&name)))
                 .collect(),
             statements: statements.collect(),
-            suspended: HashSet::new(),
-            eager: HashSet::new(),
+            suspended: FxHashSet::default(),
+            eager: FxHashSet::default(),
+            declarations: Vec::new(),
+            withdrawn: FxHashSet::default(),
         };
         pairs(MARKS).for_each(|(mark, name)| syntax.add_mark(mark, name));
         syntax.number_levels();
@@ -169,6 +174,11 @@ impl Syntax {
         self.suspended.contains(name)
     }
 
+    /// Whether the word is no statement, whatever properties running code has given it.
+    pub fn is_withdrawn(&self, name: &str) -> bool {
+        self.withdrawn.contains(name)
+    }
+
     pub(super) fn is_eager(&self, name: &str) -> bool {
         self.eager.contains(name)
     }
@@ -195,21 +205,45 @@ impl Syntax {
         }
     }
 
-    pub(super) fn alias(&mut self, name: &str, meaning: &Form) {
-        self.aliases
-            .insert(name.to_owned(), meaning.without_places());
+    pub(super) fn alias(&mut self, name: &Form, meaning: &Form) {
+        let operands = [name, &Form::name("newnam"), meaning];
+        let quoted = operands.map(|operand| Form::call("quote", [operand.clone()]));
+        self.obey(&Form::call("put", quoted));
+    }
+
+    pub fn declaration_count(&self) -> usize {
+        self.declarations.len()
+    }
+
+    /// Undoes all declarations but the first ones, and gives them.
+    pub fn withdraw_after(&mut self, count: usize) -> Vec<Form> {
+        let mut old = std::mem::take(self);
+        let later = old
+            .declarations
+            .split_off(count.min(old.declarations.len()));
+        old.declarations.iter().for_each(|form| self.obey(form));
+        self.withdrawn = old.withdrawn;
+        self.withdrawn.extend(old.statements.into_keys());
+        later
     }
 
     /// Takes on the changes that a top-level statement makes, if its operands are literal.
-    pub(super) fn obey(&mut self, statement: &Form) {
-        let Some((operator, operands)) = statement.as_call() else {
-            return;
-        };
+    pub fn obey(&mut self, statement: &Form) {
+        match statement.as_call() {
+            Some(("progn" | "symbolic" | "algebraic", parts)) => {
+                parts.iter().for_each(|part| self.obey(part))
+            }
+            Some((operator, operands)) if self.change(operator, operands) => {
+                self.declarations.push(statement.without_places())
+            }
+            _ => {}
+        }
+    }
+
+    /// This and the functions below say whether the call concerns the syntax.
+    fn change(&mut self, operator: &str, operands: &[Form]) -> bool {
         let quoted: Option<Vec<&Form>> = operands.iter().map(Form::as_quoted).collect();
         match (operator, operands, quoted.as_deref()) {
-            ("progn" | "symbolic" | "algebraic", ..) => {
-                operands.iter().for_each(|part| self.obey(part))
-            }
             (super::LISTING, [word, items @ ..], _) => {
                 self.obey_listing(word.as_name().unwrap_or_default(), items)
             }
@@ -218,15 +252,18 @@ impl Syntax {
                     let mark: String = names(characters.items()).collect();
                     self.add_mark(mark, name.as_name().unwrap_or_default().to_owned());
                 }
+                true
             }
             ("put", _, Some([name, property, value])) => self.put(name, property, Some(value)),
             ("remprop", _, Some([name, property])) => self.put(name, property, None),
             ("deflist", _, Some([entries, property])) => {
+                let mut is_syntax = false;
                 for entry in entries.items() {
                     if let [name, value] = entry.items() {
-                        self.put(name, property, Some(value));
+                        is_syntax |= self.put(name, property, Some(value));
                     }
                 }
+                is_syntax
             }
             ("rlistat", _, Some([words])) => self.obey_listing("flagop", words.items()),
             ("flag", _, Some([words, flag])) => {
@@ -234,14 +271,15 @@ impl Syntax {
                 match flag.as_name() {
                     Some("right") => self.right_grouping.extend(words),
                     Some("go") => self.eager.extend(words),
-                    _ => {}
+                    _ => return false,
                 }
+                true
             }
-            _ => {}
+            _ => false,
         }
     }
 
-    fn obey_listing(&mut self, word: &str, items: &[Form]) {
+    fn obey_listing(&mut self, word: &str, items: &[Form]) -> bool {
         match (word, items) {
             ("infix", _) => {
                 // A new operator is the loosest, but for assignment.
@@ -273,14 +311,15 @@ impl Syntax {
             ("flagop", _) => self
                 .statements
                 .extend(names(items).map(|name| (name.to_owned(), Reads::Listing))),
-            _ => return,
+            _ => return false,
         }
         self.number_levels();
+        true
     }
 
-    fn put(&mut self, name: &Form, property: &Form, value: Option<&Form>) {
+    fn put(&mut self, name: &Form, property: &Form, value: Option<&Form>) -> bool {
         let Some((name, property)) = name.as_name().zip(property.as_name()) else {
-            return;
+            return false;
         };
         match (property, value) {
             ("stat", None) => {
@@ -294,14 +333,18 @@ impl Syntax {
                     .extend(reads.map(|it| (name.to_owned(), it)));
             }
             ("newnam", None) => drop(self.aliases.remove(name)),
-            ("newnam", Some(meaning)) => self.alias(name, meaning),
+            ("newnam", Some(meaning)) => {
+                self.aliases
+                    .insert(name.to_owned(), meaning.without_places());
+            }
             ("unary", Some(function)) => self.unary.extend(
                 function
                     .as_name()
                     .map(|it| (name.to_owned(), it.to_owned())),
             ),
-            _ => {}
+            _ => return false,
         }
+        true
     }
 
     fn add_mark(&mut self, mark: String, name: String) {

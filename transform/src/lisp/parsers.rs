@@ -167,7 +167,10 @@ impl Host for Evaluator<'_> {
     }
 
     fn statement(&mut self, word: &str) -> Option<Reads> {
-        let parser = self.ask_about("get", word, "stat")?;
+        let parser = self.ask_about("Sl'get", word, "stat")?;
+        if syntax(self.0).borrow().is_withdrawn(word) {
+            return None;
+        }
         Reads::with_parser(&inverted(&symbol_name(&parser).unwrap_or_default()))
     }
 

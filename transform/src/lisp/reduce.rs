@@ -1,5 +1,6 @@
 //! Reads the files of a REDUCE program: RLISP, with its two modes, and Standard Lisp.
 
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use transcas_grammars::rlisp::{self, CUSTOM, Dialect, Form, LISTING, Statement, Statements};
@@ -11,6 +12,7 @@ use transcas_script::{Engine, Outcome, Value};
 
 use super::algebraic::{self, EVALUATOR, Mode};
 use super::draft::Draft;
+use super::packages::Packages;
 use super::parsers::{self, Cursor, Evaluator};
 use super::{forms, outline, program, staging};
 use crate::{Options, RulesError, Translation};
@@ -132,6 +134,8 @@ struct Reading {
     awaited: Option<Rc<Source>>,
     /// Modules are written to be compiled, which prints no values.
     is_in_module: bool,
+    packages: Packages,
+    file: PathBuf,
     prints_results: bool,
     unechoed: Option<Span>,
 }
@@ -149,6 +153,8 @@ impl Reading {
             mode_outside_module: None,
             awaited: defining.map(|(_, source)| source.clone()),
             is_in_module: false,
+            packages: Packages::default(),
+            file: PathBuf::new(),
             prints_results: options.prints_results,
             unechoed: None,
         }
@@ -207,6 +213,10 @@ impl Reading {
         mut take: impl FnMut(&mut Engine, TopLevel) -> Outcome<()>,
     ) -> Outcome<Tree> {
         self.awaited.take_if(|awaited| Rc::ptr_eq(awaited, source));
+        self.file = Path::new(source.name()).to_owned();
+        // A package's modules are compiled in symbolic mode, whether they say so or not.
+        let is_module = self.packages.has_module(&self.file);
+        let mode_before = is_module.then(|| self.mode.replace(Mode::Symbolic));
         let outer = std::mem::replace(engine.extension(), Cursor::at_start(source));
         let syntax = parsers::syntax(engine);
         let mut statements = Statements::new(source.text(), dialect, syntax, Evaluator(engine));
@@ -220,6 +230,7 @@ impl Reading {
         }
         let tree = statements.into_tree();
         *engine.extension() = outer;
+        self.mode = mode_before.unwrap_or(self.mode);
         outcome.map(|()| tree)
     }
 
@@ -261,7 +272,9 @@ impl Reading {
         let list = |items: &[Value]| Value::pairs(items.to_vec(), Value::FALSE);
         let package = find_package(engine, "TRANSCAS").expect("the runtime has made it");
         let (mode, inner) = self.mode_of(form);
-        match self.obey(inner) {
+        let effect = self.obey(inner);
+        self.follow_packages(engine, inner, &effect);
+        match effect {
             Effect::OnReading => return None,
             Effect::OnMode | Effect::OnModule if algebraic::has_evaluator(engine) => {
                 // The program's own reader, too, must know the mode.
@@ -290,6 +303,20 @@ impl Reading {
         }
         let terminator = identifier(engine, if is_echoed { ";" } else { "$" });
         Some(list(&[intern(&package, "STATEMENT"), code, terminator]))
+    }
+
+    fn follow_packages(&mut self, engine: &mut Engine, statement: &Form, effect: &Effect) {
+        let has_passed_evaluator = algebraic::has_evaluator(engine) && self.awaited.is_none();
+        let syntax = parsers::syntax(engine);
+        let syntax = &mut syntax.borrow_mut();
+        if matches!(effect, Effect::OnModule)
+            && self
+                .packages
+                .enter(&self.file, has_passed_evaluator, syntax)
+        {
+            self.mode_outside_module = None;
+        }
+        self.packages.note(statement, &self.file, syntax);
     }
 
     /// The mode that a statement is read in, and the statement without its prefix.
