@@ -148,6 +148,10 @@ pub(super) fn add_needs(
                 }
             }
         }
+        // What is left out comes last in any case, and following its calls would take long.
+        if !units[unit].is_loaded {
+            return false;
+        }
         let is_macro = |name: &Name| of(*name).any(|by| by.meaning == Meaning::Macro);
         let by_loading = reach(called, &definitions);
         let by_macros = reach(
