@@ -31,6 +31,7 @@ pub(crate) fn run(options: &Options) -> Result<(), Status> {
     let inputs = code::runnable(options.reading.program(&options.files)?)?;
     let mut programs = Program::of(&inputs).into_iter().peekable();
     let mut settings = options.reading.settings()?;
+    settings.is_for_running = true;
     let mut last_entry = settings.entry.take();
     let mut engine = new_engine(&options.library)?;
     while let Some(program) = programs.next() {

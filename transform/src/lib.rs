@@ -51,6 +51,9 @@ pub struct Options {
     pub features: Vec<String>,
     /// Print the value of each RLISP statement that ends in `;`, as REDUCE does.
     pub prints_results: bool,
+    /// The translation is run at once, and not kept. A program that has its own RLISP reader is
+    /// then left to read the `.tst` files.
+    pub is_for_running: bool,
     /// Look for faults in the program; see `Translation::findings`.
     pub checks: bool,
     /// For a user's language, give a warning for each node that says which rule rewrote it.

@@ -16,7 +16,6 @@ procedure aeval u;
 procedure allnumbers l; null l or numberp car l and allnumbers cdr l;
 procedure setk(name, value); put(name, 'value, value);
 procedure evallessp(u, v); u < v;
-put('lessp, 'boolfn, 'evallessp);
 
 procedure assgnpri(value, targets, place);
    << for each x in targets do << prin2 x; prin2 " := " >>;

@@ -26,13 +26,13 @@ pub(super) enum Mode {
 /// The procedure by which a program shows that it has an evaluator of its own.
 pub(super) const EVALUATOR: &str = "aeval";
 
-/// Set if one of the sources that are being read defines the evaluator.
+/// Set if the sources that are being read define the evaluator, or are written for one.
 #[derive(Default)]
 struct BringsEvaluator(bool);
 
-pub(super) fn expect_evaluator(engine: &mut Engine) {
+pub(super) fn expect_evaluator(engine: &mut Engine, is_defined: bool) {
     engine.extension::<BringsEvaluator>().0 = true;
-    let flagged = engine.call("Evaluator'Expect", &[]);
+    let flagged = engine.call("Evaluator'Expect", &[is_defined.into()]);
     flagged
         .map_err(|unwind| explain(engine, unwind).0)
         .expect("the built-in rules load");

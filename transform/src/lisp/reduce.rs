@@ -10,10 +10,11 @@ use transcas_runtime::lisp::standard::{RUNTIME_NAME, identifier};
 use transcas_runtime::lisp::{ReadForm, TopLevel, find_package, intern, string_of};
 use transcas_script::{Engine, Outcome, Value};
 
-use super::algebraic::{self, EVALUATOR, Mode};
+use super::algebraic::{self, Mode};
 use super::draft::Draft;
 use super::packages::Packages;
 use super::parsers::{self, Cursor, Evaluator};
+use super::survey::{READER, Survey};
 use super::{forms, outline, program, staging};
 use crate::{Options, RulesError, Translation};
 
@@ -35,7 +36,9 @@ pub fn translate_reduce(
         [Value::text(RUNTIME_NAME), Value::Int(FORMAT_VERSION)],
     );
     program::translate(&header, options, |engine| {
-        let mut reading = Reading::new(engine, sources, options);
+        let survey = Survey::of(sources);
+        let sources = with_tests_handed_over(sources, survey.has_reader, options);
+        let mut reading = Reading::new(engine, survey, options);
         let mut drafts: Vec<Draft> = sources
             .iter()
             .inspect(|(_, source)| options.announce(source))
@@ -55,8 +58,9 @@ pub fn load_reduce(
     sources: &[(Dialect, Rc<Source>)],
     options: &Options,
 ) -> Outcome<()> {
-    let mut reading = Reading::new(engine, sources, options);
-    for (dialect, source) in sources {
+    let sources = with_tests_handed_over(sources, engine.has_function(READER.into()), options);
+    let mut reading = Reading::new(engine, Survey::of(&sources), options);
+    for (dialect, source) in &sources {
         reading.evaluate(engine, *dialect, source)?;
     }
     let Some(entry) = &options.entry else {
@@ -91,7 +95,7 @@ pub(super) fn install(engine: &mut Engine) {
             true => Dialect::StandardLisp,
             false => Dialect::Rlisp,
         };
-        let mut reading = Reading::new(engine, &[], &Options::default());
+        let mut reading = Reading::new(engine, Survey::default(), &Options::default());
         if arguments[2].is_true() {
             reading.mode = Some(Mode::Symbolic);
         }
@@ -108,21 +112,26 @@ fn mode_name(engine: &mut Engine, mode: Mode) -> Value {
     identifier(engine, name)
 }
 
-/// Whether the source defines a procedure of the evaluator's name.
-fn defines_evaluator(dialect: Dialect, text: &str) -> bool {
-    let lower_case = text.to_ascii_lowercase();
-    let definer = match dialect {
-        Dialect::Rlisp => "procedure",
-        _ => "(de",
+/// A system that has its own reader is given its test files to read, as its users do.
+fn with_tests_handed_over(
+    sources: &[(Dialect, Rc<Source>)],
+    has_reader: bool,
+    options: &Options,
+) -> Vec<(Dialect, Rc<Source>)> {
+    let handed_over = |(dialect, source): &(Dialect, Rc<Source>)| {
+        let name = source.name();
+        match options.is_for_running && has_reader && name.ends_with(".tst") {
+            true => {
+                let statement = format!("in \"{}\";", name.replace('"', "\"\""));
+                (
+                    *dialect,
+                    Rc::new(Source::new(format!("in {name}"), statement)),
+                )
+            }
+            false => (*dialect, source.clone()),
+        }
     };
-    lower_case.match_indices(EVALUATOR).any(|(start, name)| {
-        let (before, after) = (&lower_case[..start], &lower_case[start + name.len()..]);
-        let line = before.trim_end().rsplit('\n').next().unwrap_or_default();
-        after.starts_with(|next: char| next == '(' || next.is_whitespace())
-            && before.ends_with(char::is_whitespace)
-            && line.ends_with(definer)
-            && !line.contains(['%', '"'])
-    })
+    sources.iter().map(handed_over).collect()
 }
 
 /// What carries from one file to the next.
@@ -134,6 +143,8 @@ struct Reading {
     awaited: Option<Rc<Source>>,
     /// Modules are written to be compiled, which prints no values.
     is_in_module: bool,
+    /// The file uses `ws`, the value of the last statement.
+    keeps_results: bool,
     packages: Packages,
     file: PathBuf,
     prints_results: bool,
@@ -141,18 +152,16 @@ struct Reading {
 }
 
 impl Reading {
-    fn new(engine: &mut Engine, sources: &[(Dialect, Rc<Source>)], options: &Options) -> Reading {
-        let defining = sources
-            .iter()
-            .find(|(dialect, source)| defines_evaluator(*dialect, source.text()));
-        if defining.is_some() {
-            algebraic::expect_evaluator(engine);
+    fn new(engine: &mut Engine, survey: Survey, options: &Options) -> Reading {
+        if survey.evaluator.is_some() || survey.extends_system {
+            algebraic::expect_evaluator(engine, survey.evaluator.is_some());
         }
         Reading {
             mode: None,
             mode_outside_module: None,
-            awaited: defining.map(|(_, source)| source.clone()),
+            awaited: survey.evaluator,
             is_in_module: false,
+            keeps_results: false,
             packages: Packages::default(),
             file: PathBuf::new(),
             prints_results: options.prints_results,
@@ -214,6 +223,9 @@ impl Reading {
     ) -> Outcome<Tree> {
         self.awaited.take_if(|awaited| Rc::ptr_eq(awaited, source));
         self.file = Path::new(source.name()).to_owned();
+        let mut words = source.text().split(|it: char| !it.is_alphanumeric());
+        self.keeps_results =
+            algebraic::has_evaluator(engine) && words.any(|word| word.eq_ignore_ascii_case("ws"));
         // A package's modules are compiled in symbolic mode, whether they say so or not.
         let is_module = self.packages.has_module(&self.file);
         let mode_before = is_module.then(|| self.mode.replace(Mode::Symbolic));
@@ -293,7 +305,12 @@ impl Reading {
             Effect::OnModule | Effect::OnProgram => {}
         }
         engine.extension::<LastMode>().0 = self.mode();
-        if mode == Mode::Algebraic && std::ptr::eq(inner, form) {
+        if mode == Mode::Algebraic && self.keeps_results && !self.is_in_module {
+            code = list(&[
+                mode_name(engine, mode),
+                list(&[identifier(engine, "*kept*"), code]),
+            ]);
+        } else if mode == Mode::Algebraic && std::ptr::eq(inner, form) {
             code = list(&[mode_name(engine, mode), code]);
         }
         if is_echoed && self.prints_results {
