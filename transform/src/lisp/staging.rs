@@ -160,13 +160,16 @@ pub(super) fn add(engine: &mut Engine, tree: &Value) -> Outcome<()> {
     }
     let is_asked = std::mem::take(&mut engine.extension::<Stage>().runs_at_once);
     let mentions = Mentions::of(&expr);
-    if engine.extension::<Stage>().is_passing_over
-        && !(is_asked || mentions.calls_any(STEERS_TRANSLATION))
-    {
+    let steers_directly = is_asked || mentions.calls_any(STEERS_TRANSLATION);
+    if engine.extension::<Stage>().is_passing_over && !steers_directly {
         return Ok(());
     }
     let reach = reach(engine, &mentions);
     let state = reach.state(engine);
+    // What reaches a system's evaluator is algebra too, and depends on what has been passed over.
+    if state.contains(&State::Anything) && algebraic::has_evaluator(engine) && !steers_directly {
+        return Ok(());
+    }
     // Macros that make names by printing depend on the printer's variables.
     let sets_standard_variable = statements
         .iter()
