@@ -7,8 +7,8 @@ use transcas_book::{Book, Files, Format, Markup, Problem};
 use transcas_reader::Source;
 use walkdir::{DirEntry, WalkDir};
 
-use crate::files;
 use crate::report::{self, Status};
+use crate::{files, paths};
 
 const FORMAT_HINT: &str = "a book is a .txt, .md, .nw or .pamphlet file";
 
@@ -43,19 +43,7 @@ impl Disk {
         &self,
         outputs: impl IntoIterator<Item = &'a Path>,
     ) -> Result<(), Status> {
-        let used = self.used.borrow();
-        let inputs: std::collections::HashSet<PathBuf> =
-            used.iter().flat_map(|path| path.canonicalize()).collect();
-        let is_input = |path: &&Path| {
-            path.is_file() && path.canonicalize().is_ok_and(|path| inputs.contains(&path))
-        };
-        outputs.into_iter().find(is_input).map_or(Ok(()), |path| {
-            let message = format!(
-                "writing `{}` would overwrite a part of the book",
-                path.display()
-            );
-            Err(report::wrong_call(message, "choose another name"))
-        })
+        paths::refuse_overwriting(self.used.borrow().iter(), outputs)
     }
 }
 
@@ -125,7 +113,10 @@ fn books_in(folder: &Path) -> Result<Vec<PathBuf>, Status> {
 /// Reports faults, and fails if any is an error.
 pub(crate) fn report_all(problems: impl IntoIterator<Item = Problem>) -> Result<(), Status> {
     let mut outcome = Ok(());
-    for problem in problems {
+    for mut problem in problems {
+        if problem.diagnostic.is_refusal() {
+            problem = problem.into_error();
+        }
         report::diagnostic(&problem.diagnostic, &problem.source);
         if problem.is_error() {
             outcome = Err(Status::FaultyInput);
@@ -155,15 +146,4 @@ fn or_here(folder: &Path) -> &Path {
     } else {
         folder
     }
-}
-
-/// Writes a file in one step, making its folder if need be.
-pub(crate) fn write(path: &Path, content: &[u8]) -> Result<(), Status> {
-    // If the folder cannot be made, writing the file fails and says why.
-    let _ = path.parent().map(std::fs::create_dir_all);
-    files::write_atomically(path, content).map_err(report::faulty_input)
-}
-
-pub(crate) fn write_or_print(path: Option<&Path>, content: &[u8]) -> Result<(), Status> {
-    path.map_or_else(|| report::output(content), |path| write(path, content))
 }

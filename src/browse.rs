@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use transcas_book::Product;
 use transcas_tools::Page;
 
 use crate::code::{self, Selection};
@@ -37,9 +38,17 @@ pub(crate) fn browse(options: &Options) -> Result<(), Status> {
             translation: translation.as_ref(),
         })
         .collect();
-    pages.sort_by(|one, other| one.name.cmp(&other.name));
-    for product in transcas_tools::browse(&pages) {
-        weave::write(&product, &options.output.join(&product.name))?;
+    let mut outcome = code::all_read(&files);
+    for (file, page) in files.iter().zip(&pages) {
+        outcome = outcome.and(code::within_limits(file, page.document.faults()));
     }
-    code::all_read(&files)
+    pages.sort_by(|one, other| one.name.cmp(&other.name));
+    let products = transcas_tools::browse(&pages);
+    let place = |product: &Product| options.output.join(&product.name);
+    let inputs = files.iter().map(|file| &file.path).chain(&options.rules);
+    paths::refuse_overwriting(inputs, products.iter().map(place))?;
+    for product in &products {
+        weave::write(product, &place(product))?;
+    }
+    outcome
 }

@@ -7,6 +7,7 @@ use transcas_book::Markup;
 use transcas_book::doctest::{self, Failure, Sharing};
 
 use crate::books::{self, Disk};
+use crate::files;
 use crate::library;
 use crate::report::{self, Status};
 
@@ -31,7 +32,7 @@ pub(crate) fn doctest(options: &Options) -> Result<(), Status> {
     books::report_all(books.iter().flat_map(|book| book.errors().cloned()))?;
     if let Some(path) = &options.emit {
         disk.protect([path.as_path()])?;
-        return books::write(path, doctest::script(&books).as_bytes());
+        return files::write_with_folders(path, doctest::script(&books).as_bytes());
     }
     let library = options.library.open()?;
     let sharing = if library.is_given() {
@@ -101,6 +102,6 @@ fn mend(failures: &[&Failure]) -> Result<(), Status> {
     }
     files.into_iter().try_for_each(|(name, (source, edits))| {
         let edits: Vec<_> = edits.into_values().collect();
-        books::write(Path::new(name), &source.encode_edited(&edits))
+        files::write_with_folders(Path::new(name), &source.encode_edited(&edits))
     })
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use transcas_grammars::spad;
-use transcas_reader::Source;
+use transcas_reader::{Limit, Source};
 use walkdir::{DirEntry, WalkDir};
 
 use crate::report::{self, Status};
@@ -147,14 +147,24 @@ fn file_language(path: &Path, language: Option<Language>) -> Result<Language, St
 }
 
 pub(crate) fn read_source(path: &Path) -> Result<Source, String> {
-    let bytes = if path == STANDARD_INPUT {
-        let mut bytes = Vec::new();
-        io::stdin().read_to_end(&mut bytes).map(|_| bytes)
-    } else {
-        std::fs::read(path)
+    // One byte more than the limit is enough to refuse a file, which may have no end.
+    let (mut bytes, most) = (Vec::new(), Limit::Size.bytes() as u64 + 1);
+    let outcome = match path == STANDARD_INPUT {
+        true => io::stdin().take(most).read_to_end(&mut bytes),
+        false => std::fs::File::open(path).and_then(|file| {
+            bytes.try_reserve_exact(file.metadata()?.len().min(most) as usize)?;
+            file.take(most).read_to_end(&mut bytes)
+        }),
     };
-    let bytes = bytes.map_err(|error| unreadable(path, &error))?;
+    outcome.map_err(|error| unreadable(path, &error))?;
     Source::decode(name(path), &bytes).map_err(|fault| fault.message)
+}
+
+pub(crate) fn write_or_print(path: Option<&Path>, content: &[u8]) -> Result<(), Status> {
+    path.map_or_else(
+        || report::output(content),
+        |path| write_with_folders(path, content),
+    )
 }
 
 pub(crate) fn write_with_folders(path: &Path, content: &[u8]) -> Result<(), Status> {

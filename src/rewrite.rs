@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use similar::{DiffTag, TextDiff};
 use transcas_reader::{Diagnostic, Source, Span};
-use transcas_tools::{Pattern, Template};
+use transcas_tools::{Language as Syntax, Pattern, Template};
 
 use crate::code::{self, Code, Selection};
 use crate::report::{self, Status};
@@ -54,13 +54,10 @@ pub(crate) fn rewrite(options: &Options) -> Result<(), Status> {
         _ => Vec::new(),
     };
     let mut files = options.selection.read(&options.paths)?;
+    let mut patterns = Patterns::new(&pairs, options.find.as_deref());
     // In a folder of several languages, a pattern is for those in which it can be read.
-    let finds = || pairs.iter().map(|(find, _)| find).chain(&options.find);
-    let suits = |file: &Code| {
-        options.paths.contains(&file.path)
-            || finds().all(|find| Pattern::new(&file.syntax, find).is_ok())
-    };
-    if files.iter().any(suits) {
+    let mut suits = |file: &Code| !file.is_from_folder || patterns.of(&file.syntax).is_ok();
+    if files.iter().any(&mut suits) {
         files.retain(suits);
     }
     let mut changes = Vec::new();
@@ -71,9 +68,15 @@ pub(crate) fn rewrite(options: &Options) -> Result<(), Status> {
                 "put the code in a file of its own",
             ));
         }
-        match options.find.as_ref().filter(|_| pairs.is_empty()) {
-            Some(find) => list(file, &pattern(file, find)?)?,
-            None => changes.push((file, rewritten(file, &pairs)?)),
+        let patterns = patterns.of(&file.syntax).as_ref().map_err(|reason| {
+            report::wrong_call(
+                reason,
+                "write the pattern in the language of the files; `--lang` picks one in a folder",
+            )
+        })?;
+        match &patterns[..] {
+            [pattern] if pairs.is_empty() => list(file, pattern)?,
+            _ => changes.push((file, rewritten(file, patterns, &pairs)?)),
         }
     }
     changes.retain(|(file, text)| file.source.text() != text);
@@ -101,30 +104,46 @@ pub(crate) fn rewrite(options: &Options) -> Result<(), Status> {
     Ok(())
 }
 
-fn pattern(file: &Code, written: &str) -> Result<Pattern, Status> {
-    Pattern::new(&file.syntax, written).map_err(|reason| {
-        report::wrong_call(
-            reason,
-            "write the pattern in the language of the files; `--lang` picks one in a folder",
-        )
-    })
+type Read = Result<Vec<Pattern>, String>;
+
+/// The patterns as each language reads them, which is done when its first file is met.
+struct Patterns<'a> {
+    written: Vec<&'a str>,
+    known: Vec<(Syntax, Read)>,
 }
 
-fn warn_of_faults(file: &Code, faults: &[Diagnostic]) {
-    if let Some(fault) = faults.first() {
-        report::diagnostic(
-            &Diagnostic::warning(
-                fault.span,
-                format!("matches here may be missed: {}", fault.message),
-            ),
-            &file.source,
-        );
+impl<'a> Patterns<'a> {
+    fn new(pairs: &'a [(String, String)], find: Option<&'a str>) -> Patterns<'a> {
+        let of_pairs = pairs.iter().map(|(find, _)| find.as_str());
+        Patterns {
+            written: of_pairs.chain(find.filter(|_| pairs.is_empty())).collect(),
+            known: Vec::new(),
+        }
     }
+
+    fn of(&mut self, syntax: &Syntax) -> &Read {
+        let index = self.known.iter().position(|(known, _)| known == syntax);
+        let index = index.unwrap_or_else(|| {
+            let read = self.written.iter().map(|find| Pattern::new(syntax, find));
+            self.known.push((syntax.clone(), read.collect()));
+            self.known.len() - 1
+        });
+        &self.known[index].1
+    }
+}
+
+fn warn_of_faults(file: &Code, faults: &[Diagnostic]) -> Result<(), Status> {
+    code::within_limits(file, faults)?;
+    if let Some(fault) = faults.first() {
+        let message = format!("matches here may be missed: {}", fault.message);
+        report::diagnostic(&Diagnostic::warning(fault.span, message), &file.source);
+    }
+    Ok(())
 }
 
 fn list(file: &Code, pattern: &Pattern) -> Result<(), Status> {
     let (document, source) = (file.syntax.read(file.source.text()), &file.source);
-    warn_of_faults(file, document.faults());
+    warn_of_faults(file, document.faults())?;
     pattern.find(&document).into_iter().try_for_each(|span| {
         let ((line, column), text) = (
             source.line_column(span.start),
@@ -137,18 +156,22 @@ fn list(file: &Code, pattern: &Pattern) -> Result<(), Status> {
     })
 }
 
-fn rewritten(file: &Code, pairs: &[(String, String)]) -> Result<String, Status> {
+fn rewritten(
+    file: &Code,
+    patterns: &[Pattern],
+    pairs: &[(String, String)],
+) -> Result<String, Status> {
     let mut text = file.source.text().to_owned();
-    for (index, (find, replace)) in pairs.iter().enumerate() {
-        let (pattern, document) = (pattern(file, find)?, file.syntax.read(&text));
-        let template = Template::new(&pattern, replace).map_err(|reason| {
+    for (index, (pattern, (_, replace))) in patterns.iter().zip(pairs).enumerate() {
+        let document = file.syntax.read(&text);
+        let template = Template::new(pattern, replace).map_err(|reason| {
             report::wrong_call(
                 reason,
                 "a template is code, with the variables of its pattern",
             )
         })?;
-        warn_of_faults(file, if index == 0 { document.faults() } else { &[] });
-        text = transcas_tools::rewrite(&document, &pattern, &template)
+        warn_of_faults(file, if index == 0 { document.faults() } else { &[] })?;
+        text = transcas_tools::rewrite(&document, pattern, &template)
             .map_err(|reason| report::faulty_input(format!("{}: {reason}", file.source.name())))?;
     }
     Ok(text)

@@ -7,6 +7,7 @@ use transcas_book::tangle::{self, Layout, Tangled};
 use transcas_book::{Files, Format, Keep, Markup};
 
 use crate::books::{self, Disk};
+use crate::files;
 use crate::report::{self, Status};
 
 #[derive(clap::Args)]
@@ -100,9 +101,9 @@ pub(crate) fn tangle(options: &Options) -> Result<(), Status> {
         }
     }
     for (path, (_, text)) in paths.iter().zip(&files) {
-        books::write(path, text.as_bytes())?;
+        files::write_with_folders(path, text.as_bytes())?;
     }
-    books::write_or_print(options.output.as_deref(), main.as_bytes())
+    files::write_or_print(options.output.as_deref(), main.as_bytes())
 }
 
 fn tangled(options: &Options, disk: &Disk) -> Result<Tangled, Status> {
@@ -138,5 +139,5 @@ pub(crate) fn untangle(options: &UntangleOptions) -> Result<(), Status> {
         Keep::DocumentationAndCode
     };
     let book = transcas_book::untangle(script.text(), keep);
-    books::write_or_print(options.output.as_deref(), book.as_bytes())
+    files::write_or_print(options.output.as_deref(), book.as_bytes())
 }

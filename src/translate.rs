@@ -154,8 +154,5 @@ fn script(input: &Code, translation: &Translation, files: &[PathBuf], index: usi
 }
 
 fn write(destination: Option<&PathBuf>, text: &str) -> Result<(), Status> {
-    match destination {
-        Some(path) => files::write_with_folders(path, text.as_bytes()),
-        None => report::output(text.as_bytes()),
-    }
+    files::write_or_print(destination.map(PathBuf::as_path), text.as_bytes())
 }

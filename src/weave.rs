@@ -6,6 +6,7 @@ use clap::ValueEnum;
 use transcas_book::{Content, Markup, Output, Problem, Product};
 
 use crate::books::{self, Disk};
+use crate::files;
 use crate::pdf;
 use crate::report::{self, Status};
 
@@ -106,7 +107,7 @@ pub(crate) fn weave(options: &Options) -> Result<(), Status> {
 }
 
 pub(crate) fn write(product: &Product, path: &Path) -> Result<(), Status> {
-    books::write(
+    files::write_with_folders(
         path,
         &bytes(&product.content).map_err(report::faulty_input)?,
     )

@@ -213,3 +213,27 @@ fn the_prompt_joins_lines_and_outlives_errors() {
         &["expected a list, not 1"],
     );
 }
+
+#[test]
+fn each_command_has_an_example_and_a_man_page() {
+    let folder = folder_with(&[]);
+    let text = |arguments: &[&str]| {
+        String::from_utf8(transcas(folder.path(), arguments, "").output).unwrap()
+    };
+    text(&["shell-files", "-o", "share"]);
+    let overview = text(&["--help"]);
+    let listed = overview
+        .lines()
+        .skip_while(|line| *line != "Commands:")
+        .skip(1);
+    let commands: Vec<&str> = listed
+        .map_while(|line| line.split_whitespace().next())
+        .collect();
+    assert!(commands.contains(&"verify"), "{overview}");
+    for command in commands.into_iter().filter(|command| *command != "help") {
+        let example = format!("\n  transcas {command} ");
+        assert!(text(&[command, "--help"]).contains(&example), "{command}");
+        let page = format!("share/man/man1/transcas-{command}.1");
+        assert!(folder.path().join(page).is_file(), "{command}");
+    }
+}

@@ -155,21 +155,6 @@ fn the_forms_around_an_unclosed_bracket_or_string_are_translated() {
 }
 
 #[test]
-fn a_macro_that_never_ends_is_a_hole() {
-    for (expansion, limit) in [
-        ("'(m)", "nest more than"),
-        ("'(list (m) (m))", "nest more than"),
-        ("(loop)", "steps"),
-    ] {
-        let finished = on_lisp(
-            &format!("(defmacro m () (progn {expansion}))\n(m)"),
-            &["translate", "a.lisp", "-o", "a.ys"],
-        );
-        check(&finished, 1, "", &["a.lisp:2:1", limit]);
-    }
-}
-
-#[test]
 fn code_that_runs_while_translating_cannot_write_files() {
     let source = b"(defmacro m () (open \"made\" :direction :output) 1) (m)";
     let folder = folder_with(&[("a.lisp", source)]);

@@ -77,6 +77,7 @@ pub fn run(
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => new.insert(Session::prepared(prepare)?),
         };
+        let _watch = transcas_script::Watch::begin(book.sources[code.file].name());
         for example in examples {
             let found = session.answer(&example.input);
             match (&example.answer, &found.value) {

@@ -3,6 +3,18 @@
 //! Three readers (the Yacas book format, Markdown, and noweb or Axiom pamphlets) build one
 //! document model, a [`Book`]. Everything else starts from that model. The crate touches no
 //! file: it reads through [`Files`], and returns what is to be written.
+//!
+//! ```
+//! use std::path::Path;
+//! use transcas_book::{Content, Format, Markup, OneFile, Output};
+//!
+//! let text = OneFile("# Sums\n\nOne *and* one.");
+//! let book = transcas_book::read(Path::new("sums.md"), Format::Markdown, Markup::Safe, &text)?;
+//! let (products, _problems) = transcas_book::weave(&[book], Output::Latex);
+//! let Content::Document(latex) = &products[0].content else { panic!() };
+//! assert!(latex.contains(r"One \emph{and} one."));
+//! # Ok::<(), String>(())
+//! ```
 
 mod check;
 mod chunks;
@@ -22,6 +34,6 @@ mod write;
 
 pub use check::{Statistics, check};
 pub use model::{Book, Problem};
-pub use read::{Files, Format, Markup, read};
+pub use read::{Files, Format, Markup, OneFile, read};
 pub use untangle::{Keep, untangle};
 pub use write::{Content, Output, Product, weave};

@@ -8,11 +8,6 @@ use transcas_grammars::script::{self, Ending, Operators, Statements};
 use transcas_reader::Source;
 use transcas_script::{Engine, Origin, Outcome, Pending, Sandbox, Symbol, Unwind, Value};
 
-/// The allowance of each expression.
-const SANDBOX: Sandbox = Sandbox {
-    steps: 100_000_000,
-    memory: 2 << 30,
-};
 const MOST_PRINTED: usize = 16 << 20;
 
 pub(crate) struct Session {
@@ -37,7 +32,7 @@ impl Session {
         prepare: &dyn Fn(&mut Engine) -> Outcome<()>,
     ) -> Result<Session, String> {
         let mut session = Session::new();
-        session.engine.set_sandbox(SANDBOX);
+        session.engine.set_sandbox(Sandbox::default());
         prepare(&mut session.engine).map_err(|unwind| reason(&mut session.engine, unwind))?;
         Ok(session)
     }
@@ -69,7 +64,7 @@ impl Session {
 
     fn evaluate(&mut self, input: &str) -> (String, Result<(Value, String), String>) {
         let engine = &mut self.engine;
-        engine.set_sandbox(SANDBOX);
+        engine.set_sandbox(Sandbox::default());
         let source = Source::new("<example>", as_statements(input, engine.operators()));
         let outcome = engine.load(source.into()).and_then(|value| {
             engine.set_global(Symbol::new("%"), value.clone());

@@ -1,31 +1,10 @@
 //! What each reader makes of its markup, as the writers show it.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use transcas_book::{Book, Content, Files, Format, Markup, Output, Statistics, tangle};
-use transcas_reader::Source;
-
-struct OneFile<'a>(&'a str);
-
-impl Files for OneFile<'_> {
-    fn read(&self, path: &Path) -> Result<Source, String> {
-        Ok(Source::new(path.display().to_string(), self.0))
-    }
-
-    fn exists(&self, _: &Path) -> bool {
-        false
-    }
-
-    fn is_inside(&self, _: &Path, _: &Path) -> bool {
-        false
-    }
-
-    fn below(&self, _: &Path) -> Vec<PathBuf> {
-        Vec::new()
-    }
-}
+use transcas_book::{Book, Content, Format, Markup, OneFile, Output, Statistics, tangle};
 
 fn read(format: Format, markup: Markup, text: &str) -> Book {
     transcas_book::read(Path::new("book"), format, markup, &OneFile(text)).unwrap()

@@ -1,4 +1,14 @@
 //! The languages that transcas reads. Each has a lexer, a grammar file and a typed view.
+//!
+//! ```
+//! use transcas_grammars::lisp::{self, Kind};
+//!
+//! let syntax = lisp::parse("(square 'x) ; a call");
+//! let call = syntax.forms().next().unwrap();
+//! let kinds: Vec<Kind> = call.children().map(|part| part.kind()).collect();
+//! assert_eq!(kinds, [Kind::Atom, Kind::Quote]);
+//! assert_eq!(syntax.comments().next().unwrap().text, "; a call");
+//! ```
 
 pub mod lisp;
 pub mod rlisp;

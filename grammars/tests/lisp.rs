@@ -126,7 +126,7 @@ fn other_faults() {
 fn endless_nesting_is_a_diagnostic() {
     assert_eq!(
         faults(&"(".repeat(1_000_000)),
-        ["1:10001 this is nested too deeply"]
+        ["1:10001 this is nested too deeply for the limit `--max-nesting 5000`"]
     );
     assert_eq!(
         faults(&("'".repeat(100_000) + "a")).first().unwrap(),

@@ -103,7 +103,7 @@ fn endless_nesting_is_a_diagnostic() {
     for piece in ["(", "[", "f(", "- ", "a + ", "a := "] {
         let results = read(&(piece.repeat(100_000) + "a;"));
         assert!(
-            results[0].ends_with("this is nested too deeply"),
+            results[0].ends_with("this is nested too deeply for the limit `--max-nesting 5000`"),
             "{piece}: {results:?}"
         );
     }

@@ -2,6 +2,17 @@
 //!
 //! A tree first becomes a shape, which settles syntax and brackets; the layout then only chooses
 //! where lines break. Every comment is printed exactly once.
+//!
+//! ```
+//! use transcas_grammars::script::Operators;
+//! use transcas_printer::{Node, NodeKind, print_statement};
+//!
+//! let node = |kind| Node { kind, leading: vec![], trailing: vec![], blank_before: false };
+//! let name = |text: &str| node(NodeKind::Name(text.into()));
+//! let call = |head: &str, operands| node(NodeKind::Call(head.into(), operands));
+//! let product = call("*", vec![call("+", vec![name("a"), name("b")]), name("c")]);
+//! assert_eq!(print_statement(&product, &Operators::standard()), "(a + b) * c;\n");
+//! ```
 
 mod layout;
 mod page;

@@ -2,7 +2,7 @@
 
 use encoding_rs::WINDOWS_1252;
 
-use crate::Span;
+use crate::{Limit, Span};
 
 /// Offsets are 32 bits wide, and decoding can triple the length.
 const LARGEST_FILE: usize = 1 << 30;
@@ -32,9 +32,9 @@ enum LineEnd {
     ReturnAndFeed,
 }
 
-pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Storage), &'static str> {
-    if bytes.len() > LARGEST_FILE {
-        return Err("it is larger than 1 GiB");
+pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Storage), String> {
+    if bytes.len() > Limit::Size.bytes().min(LARGEST_FILE) {
+        return Err(format!("it is larger than {}", Limit::Size));
     }
     let (encoding, byte_order_mark, body) = match bytes {
         [0xff, 0xfe, body @ ..] => (Encoding::Utf16Little, true, body),
@@ -54,7 +54,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Storage), &'static str> {
             .into_owned(),
     };
     if is_binary(&text) {
-        return Err("it holds binary data, not text");
+        return Err("it holds binary data, not text".to_owned());
     }
     let (text, line_ends) = unify_line_ends(text);
     Ok((

@@ -2,6 +2,20 @@
 //!
 //! A translation names its runtime in its first statement, `Runtime("common-lisp", 1)`. Until
 //! then a script sees none of the runtime's names.
+//!
+//! ```
+//! use transcas_reader::Source;
+//! use transcas_script::{Engine, with_deep_stack};
+//!
+//! let shown = with_deep_stack(|| {
+//!     let mut engine = Engine::new(Box::new(std::io::sink()));
+//!     transcas_runtime::install(&mut engine);
+//!     let text = r#"Runtime("common-lisp", 1); prin1ToString(reverse(list(1, 2)));"#;
+//!     let value = engine.load(Source::new("a.ys", text).into()).ok()?;
+//!     transcas_runtime::lisp::string_of(&value)
+//! });
+//! assert_eq!(shown.as_deref(), Some("(2 1)"));
+//! ```
 
 pub mod algebra;
 mod control;

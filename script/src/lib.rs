@@ -43,7 +43,7 @@ pub use call::Callee;
 pub use compile::{Code, Form, Scope, Variable};
 pub use definitions::NativeFn;
 pub use engine::{Engine, Hooks, Trouble};
-pub use limits::{Sandbox, with_deep_stack};
+pub use limits::{Activity, Sandbox, Watch, with_deep_stack};
 pub use origin::{Origin, Place};
 pub use symbol::Symbol;
 pub use unwind::{Fault, Frame, Outcome, Pending, Unwind};

@@ -1,15 +1,18 @@
 //! What keeps a program from taking the process down: the stack guard and the sandbox.
 
 use std::cell::Cell;
-use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, PoisonError};
 use std::thread;
+
+use transcas_reader::Limit;
 
 use crate::engine::{Engine, Trouble};
 use crate::unwind::{Outcome, Unwind};
 
-const DEEP_STACK: usize = 1 << 29;
 /// What an engine may use of a stack whose size it does not know.
 const ASSUMED_STACK: usize = 1 << 20;
+const OVERRUNS_PER_CUT: u32 = 4;
 const STEPS_BETWEEN_CHECKS: u32 = 1 << 16;
 
 thread_local! {
@@ -26,7 +29,7 @@ pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     };
     thread::scope(|scope| {
         // A cap on address space may refuse the largest stacks.
-        let mut size = DEEP_STACK;
+        let mut size = Limit::Stack.bytes();
         while size > ASSUMED_STACK {
             match thread::Builder::new()
                 .stack_size(size)
@@ -49,8 +52,67 @@ pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
 pub struct Sandbox {
     /// Calls and loop passes.
     pub steps: u64,
-    /// Resident memory of the process, in bytes.
+    /// How many bytes the resident memory of the process may grow by.
     pub memory: usize,
+}
+
+impl Default for Sandbox {
+    /// What [`Limit::Steps`] and [`Limit::Memory`] allow.
+    fn default() -> Sandbox {
+        Sandbox {
+            steps: Limit::Steps.get(),
+            memory: Limit::Memory.bytes(),
+        }
+    }
+}
+
+static WATCHED: Mutex<Vec<String>> = Mutex::new(Vec::new());
+static ALLOWANCES: AtomicU64 = AtomicU64::new(0);
+static CHECKS: AtomicU64 = AtomicU64::new(0);
+
+/// Says, while it lives, that sandboxed code from a file is running.
+///
+/// An engine checks its limits only between steps, and one step, such as a product of huge numbers,
+/// may take any time or memory. Another thread can notice that with [`Watch::activity`].
+pub struct Watch(String);
+
+#[non_exhaustive]
+pub struct Activity {
+    pub file: String,
+    /// It changes when an engine gets a fresh allowance.
+    pub allowance: u64,
+    /// It changes as long as engines take steps.
+    pub pulse: u64,
+}
+
+impl Watch {
+    pub fn begin(file: &str) -> Watch {
+        watched().push(file.to_owned());
+        ALLOWANCES.fetch_add(1, Ordering::Relaxed);
+        Watch(file.to_owned())
+    }
+
+    pub fn activity() -> Option<Activity> {
+        let allowance = ALLOWANCES.load(Ordering::Relaxed);
+        Some(Activity {
+            file: watched().last()?.clone(),
+            allowance,
+            pulse: allowance + CHECKS.load(Ordering::Relaxed),
+        })
+    }
+}
+
+impl Drop for Watch {
+    fn drop(&mut self) {
+        let mut files = watched();
+        if let Some(index) = files.iter().rposition(|file| *file == self.0) {
+            files.remove(index);
+        }
+    }
+}
+
+fn watched() -> std::sync::MutexGuard<'static, Vec<String>> {
+    WATCHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 pub(crate) struct Limits {
@@ -60,6 +122,9 @@ pub(crate) struct Limits {
     steps_to_check: u32,
     steps_taken: u64,
     sandbox: Option<Sandbox>,
+    /// The resident memory at the first check of this allowance.
+    memory_at_start: Option<usize>,
+    overruns: u32,
 }
 
 impl Limits {
@@ -71,6 +136,8 @@ impl Limits {
             steps_to_check: STEPS_BETWEEN_CHECKS,
             steps_taken: 0,
             sandbox: None,
+            memory_at_start: None,
+            overruns: 0,
         }
     }
 }
@@ -86,6 +153,8 @@ impl Engine {
     pub fn set_sandbox(&mut self, sandbox: Sandbox) {
         self.limits.sandbox = Some(sandbox);
         self.limits.steps_taken = 0;
+        self.limits.memory_at_start = None;
+        ALLOWANCES.fetch_add(1, Ordering::Relaxed);
     }
 
     pub fn is_sandboxed(&self) -> bool {
@@ -117,6 +186,12 @@ impl Engine {
             .limits
             .sandbox
             .map_or(isize::MAX.unsigned_abs(), |sandbox| sandbox.memory);
+        if bytes > most && self.is_sandboxed() {
+            return Err(self.fail(format!(
+                "cannot allocate {bytes} bytes within {}",
+                Limit::Memory
+            )));
+        }
         if bytes > most || Vec::<u8>::new().try_reserve_exact(bytes).is_err() {
             return Err(self.fail(format!("cannot allocate {bytes} bytes")));
         }
@@ -137,12 +212,20 @@ impl Engine {
         let Some(Sandbox { steps, memory }) = self.limits.sandbox else {
             return Ok(());
         };
-        if self.limits.steps_taken > steps {
-            return Err(self.halt(format!("passed the sandbox's limit of {steps} steps")));
+        CHECKS.fetch_add(1, Ordering::Relaxed);
+        // A file that uses a looping macro a hundred times must not take a hundred times as long.
+        let share = 10u64.pow((self.limits.overruns / OVERRUNS_PER_CUT).min(2));
+        if self.limits.steps_taken > steps / share {
+            self.limits.overruns += 1;
+            let part = match share {
+                1 => String::new(),
+                _ => format!("what earlier overruns leave, 1/{share} of "),
+            };
+            return Err(self.halt(format!("took more steps than {part}{}", Limit::Steps)));
         }
-        if memory_stats::memory_stats().is_some_and(|used| used.physical_mem > memory) {
-            let megabytes = memory >> 20;
-            return Err(self.halt(format!("passed the sandbox's limit of {megabytes} MB")));
+        let used = memory_stats::memory_stats().map_or(0, |used| used.physical_mem);
+        if used.saturating_sub(*self.limits.memory_at_start.get_or_insert(used)) > memory {
+            return Err(self.halt(format!("took more memory than {}", Limit::Memory)));
         }
         Ok(())
     }
@@ -159,7 +242,10 @@ impl Engine {
         self.limits.stack_reserve = reserve;
         match handled {
             Some(Err(unwind)) => unwind,
-            _ => self.abort("recursion is too deep: the stack is exhausted"),
+            _ => self.abort(format!(
+                "recursion is too deep: the stack is exhausted at {}",
+                Limit::Stack
+            )),
         }
     }
 }

@@ -17,7 +17,7 @@ use crate::code::{self, Code};
 use crate::program::Family;
 use crate::reading::Reading;
 use crate::report::{self, Status};
-use crate::{files, interrupt, library, run};
+use crate::{files, interrupt, library, limits, run};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -80,7 +80,7 @@ pub(crate) fn verify(options: &Options) -> Result<(), Status> {
 /// Writes the translation, so that what is tried is the text that the user would keep.
 fn translation(options: &Options, job: &Job, system: Option<System>) -> Result<Command, Status> {
     let mut command = Command::new(std::env::current_exe().map_err(report::faulty_input)?);
-    command.arg("run");
+    command.arg("run").args(limits::arguments());
     if let Some(library) = &options.library.library {
         command.arg("--library").arg(library);
     }

@@ -1,6 +1,6 @@
 //! A file as a tree whose leaves are its tokens. A node with one part is that part.
 
-use transcas_reader::{Diagnostic, Grammar, Span, Tree};
+use transcas_reader::{Diagnostic, Grammar, Limit, Span, Tree};
 
 pub struct Document {
     pub(crate) text: String,
@@ -143,7 +143,7 @@ impl Document {
         let (mut comments, mut faults) = (Vec::new(), Vec::new());
         let root = tree.as_ref().map(tree_sitter::Tree::root_node);
         let forms = root
-            .map(|root| foreign_parts(root, &mut comments, &mut faults))
+            .map(|root| foreign_parts(root, 0, &mut comments, &mut faults))
             .unwrap_or_default();
         Document::new(text, forms, comments, faults)
     }
@@ -198,6 +198,7 @@ impl Builder<'_> {
 
 fn foreign_parts(
     node: tree_sitter::Node,
+    depth: usize,
     comments: &mut Vec<Span>,
     faults: &mut Vec<Diagnostic>,
 ) -> Vec<Node> {
@@ -222,7 +223,15 @@ fn foreign_parts(
             {
                 parts.push(Node::leaf(span, role))
             }
-            _ => parts.extend(Node::of(foreign_parts(child, comments, faults), role)),
+            _ if depth >= Limit::Nesting.count() => {
+                let message = format!("this is nested too deeply for {}", Limit::Nesting);
+                faults.push(Diagnostic::error(span, message));
+                parts.push(Node::leaf(span, Role::Faulty));
+            }
+            _ => parts.extend(Node::of(
+                foreign_parts(child, depth + 1, comments, faults),
+                role,
+            )),
         }
     }
     parts

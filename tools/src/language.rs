@@ -20,6 +20,17 @@ pub enum Language {
     User(Rc<UserLanguage>),
 }
 
+impl PartialEq for Language {
+    fn eq(&self, other: &Language) -> bool {
+        match (self, other) {
+            (Language::Reduce(one), Language::Reduce(other)) => one == other,
+            (Language::Spad(one), Language::Spad(other)) => one == other,
+            (Language::User(one), Language::User(other)) => Rc::ptr_eq(one, other),
+            _ => std::mem::discriminant(self) == std::mem::discriminant(other),
+        }
+    }
+}
+
 impl Language {
     /// The tree with all faults, and its grammar. C and C++ have a parser of another kind.
     pub fn tree(&self, text: &str) -> Option<(Tree, Vec<Diagnostic>, &Grammar)> {

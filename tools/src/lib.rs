@@ -1,4 +1,14 @@
 //! Refactoring, analysis and annotation, on one kind of tree for all languages.
+//!
+//! ```
+//! use transcas_tools::{Language, Pattern, Template, rewrite};
+//!
+//! let pattern = Pattern::new(&Language::Lisp, "(car (cdr ?x))")?;
+//! let template = Template::new(&pattern, "(cadr ?x)")?;
+//! let document = Language::Lisp.read("(car (cdr terms)) ; the second");
+//! assert_eq!(rewrite(&document, &pattern, &template)?, "(cadr terms) ; the second");
+//! # Ok::<(), String>(())
+//! ```
 
 mod browse;
 mod check;

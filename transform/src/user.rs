@@ -8,17 +8,12 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use transcas_grammars::user::UserLanguage;
 use transcas_reader::{Diagnostic, Grammar, Node, Source, Span, Token};
-use transcas_script::{Compound, Engine, Origin, Outcome, Pending, Sandbox, Value};
+use transcas_script::{Compound, Engine, Origin, Outcome, Pending, Sandbox, Value, Watch};
 
 use crate::comments::{Outline, SourceComment, dedent_after_first_line};
 use crate::translation::{Form, Hole, Runtime, Translation};
 use crate::tree::{Expr, Kind, Op};
 use crate::{Options, RulesError, rules};
-
-const SANDBOX: Sandbox = Sandbox {
-    steps: 10_000_000,
-    memory: 4 << 30,
-};
 
 #[derive(Default)]
 struct Work {
@@ -38,7 +33,7 @@ pub fn translate_with_grammar(
     options: &Options,
 ) -> Result<Vec<Translation>, RulesError> {
     let mut engine = Engine::new(Box::new(std::io::sink()));
-    engine.set_sandbox(SANDBOX);
+    engine.set_sandbox(Sandbox::default());
     rules::install(&mut engine);
     engine.define_native("Script", 1, 1, |engine, arguments| {
         script(engine, &arguments[0])
@@ -68,6 +63,7 @@ pub fn translate_with_grammar(
     }
     sources
         .iter()
+        .inspect(|source| options.announce(source))
         .map(|source| translate_file(&mut engine, language, source, options))
         .collect()
 }
@@ -90,8 +86,9 @@ fn translate_file(
         .iter()
         .partition(|token| language.grammar().is_trivia(token.kind));
     let mut forms = Vec::new();
+    let _watch = Watch::begin(source.name());
     for node in tree.forms() {
-        engine.set_sandbox(SANDBOX);
+        engine.set_sandbox(Sandbox::default());
         let mut builder = Builder {
             grammar: language.grammar(),
             text,

@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
+use transcas_reader::Limit;
+
 use super::{Body, Chunks, Token, reference_place, tokens};
 use crate::model::{Dialect, Place, Problem};
 
-const DEEPEST_NESTING: usize = 1000;
-/// In bytes. A few chunks that each use the next twice would fill any disk.
-const LARGEST_EXPANSION: usize = 1 << 28;
+const LEVELS_PER_CHUNK: usize = 5;
 /// What a reference counts for, since it takes time even if it gives no text.
 const REFERENCE_WEIGHT: usize = 64;
 const TAB_STOP: usize = 8;
@@ -150,10 +150,11 @@ impl<'a, 'text> Expansion<'a, 'text> {
     fn reference(&mut self, name: &str, place: Place, indent: usize) {
         let chunks = self.chunks;
         self.references += 1;
-        let too_large = self.text.len() + self.references * REFERENCE_WEIGHT > LARGEST_EXPANSION;
+        let too_large = self.text.len() + self.references * REFERENCE_WEIGHT > Limit::Size.bytes();
+        let too_deep = self.depth >= Limit::Nesting.count() / LEVELS_PER_CHUNK;
         let found = chunks.numbers.get(name).copied();
         match found {
-            Some(number) if !self.open[number] && !too_large && self.depth < DEEPEST_NESTING => {
+            Some(number) if !self.open[number] && !too_large && !too_deep => {
                 self.chunk(number, indent, false);
             }
             _ if too_large && !self.problems.is_empty() => {}
@@ -161,7 +162,12 @@ impl<'a, 'text> Expansion<'a, 'text> {
             None => self.problems.push(chunks.undefined(name, place)),
             Some(number) if self.open[number] => self.problems.push(chunks.cyclic(name, place)),
             Some(_) => {
-                let message = format!("the expansion of `{name}` is too large or too deep");
+                let limit = if too_large {
+                    Limit::Size
+                } else {
+                    Limit::Nesting
+                };
+                let message = format!("the expansion of `{name}` goes beyond {limit}");
                 self.problems.push(chunks.error(place, message));
             }
         }

@@ -4,13 +4,13 @@ mod operations;
 
 use std::cell::Cell;
 
-use transcas_reader::{Node, Span, Tree};
+use transcas_reader::{Limit, Node, Span, Tree};
 
 use super::{Dialect, Iteration, Kind, Mark, Term, TermKind, Try, Typing};
 use super::{directives, faults, language, spelling};
 
-/// Whatever walks a term may recurse this deep.
-const DEEPEST_TERM: u32 = 1000;
+/// Whatever walks a term recurses, with large frames.
+const LEVELS_PER_TERM: u64 = 5;
 const STACK_MARGIN: usize = 128 * 1024;
 const STACK_SEGMENT: usize = 2 * 1024 * 1024;
 
@@ -47,8 +47,8 @@ impl<'read> View<'read> {
 
     fn term(&self, node: Node) -> Term {
         let depth = self.depth.get();
-        if depth >= DEEPEST_TERM {
-            let reason = "this is nested too deeply";
+        if u64::from(depth) >= Limit::Nesting.get() / LEVELS_PER_TERM {
+            let reason = format!("this is nested too deeply for {}", Limit::Nesting);
             return Term::new(TermKind::Error(reason.into()), node.span());
         }
         self.depth.set(depth + 1);

@@ -3,8 +3,9 @@
 //! The place where matching stopped often misleads. An unclosed bracket shows only at the end of
 //! the text, and after an unclosed string every later quote pairs up with the wrong partner.
 
+use super::Reader;
 use super::matching::{Cause, Fault};
-use super::{NESTING_LIMIT, Reader};
+use crate::Limit;
 use crate::grammar::TokenPattern;
 use crate::{Diagnostic, Lexer, NodeKind, Span, Token};
 
@@ -266,9 +267,10 @@ impl<L: Lexer> Reader<'_, L> {
         let found = self.tree.tokens.get(fault.position as usize);
         let span = found.map_or_else(|| self.token(self.trim_trivia(end) - 1).span, |at| at.span);
         match (&fault.cause, found) {
-            (Cause::TooDeep, _) => Diagnostic::error(span, "this is nested too deeply").with_hint(
-                format!("at most {NESTING_LIMIT} grammar rules may be open; split the form"),
-            ),
+            (Cause::TooDeep, _) => {
+                let message = format!("this is nested too deeply for {}", Limit::Nesting);
+                Diagnostic::error(span, message).with_hint("split the form, or raise the limit")
+            }
             (Cause::Expected(wanted), Some(token)) if span.range().is_empty() => {
                 let found = self.grammar.role(token.kind).description();
                 Diagnostic::error(span, format!("expected {wanted}, found the {found}"))

@@ -5,10 +5,10 @@ use std::rc::Rc;
 use transcas_reader::{Source, Span};
 use transcas_runtime::FORMAT_VERSION;
 use transcas_runtime::lisp::{self, DEFAULT_PACKAGE, FormReader, RUNTIME_NAME, ReadForm, TopLevel};
-use transcas_script::{Engine, Outcome, Value};
+use transcas_script::{Engine, Outcome, Sandbox, Value, Watch};
 
 use super::draft::Draft;
-use super::{forms, outline, program, staging};
+use super::{forms, outline, program};
 use crate::{Options, RulesError, Translation};
 
 /// Translates Lisp sources that are one program, in the order in which they load.
@@ -62,13 +62,14 @@ fn read(engine: &mut Engine, source: &Rc<Source>, features: &[String]) -> Draft 
         source,
         Some(reader.comments().map(outline::comment).collect()),
     );
+    let _watch = Watch::begin(source.name());
     let _ = lisp::start_file(engine).map_err(|unwind| engine.take_pending(unwind));
     for name in features {
         let form = feature_form(engine, name);
         draft.add(engine, form);
     }
     loop {
-        engine.set_sandbox(staging::SANDBOX);
+        engine.set_sandbox(Sandbox::default());
         let Some(item) = reader.read(engine) else {
             return draft;
         };

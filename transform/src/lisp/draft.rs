@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use transcas_reader::{Diagnostic, Source, Span};
 use transcas_runtime::lisp::{ReadForm, TopLevel, standard};
-use transcas_script::{Engine, Origin, Value};
+use transcas_script::{Engine, Origin, Sandbox, Value};
 
 use super::algebraic::{self, Mode};
 use super::forms::{self, FileForm, hole_at};
-use super::{dialect, outline, staging};
+use super::{dialect, outline};
 use crate::comments::{Outline, SourceComment};
 use crate::passes::{Context, Facts, Unit};
 use crate::rules::explain;
@@ -156,7 +156,7 @@ impl DraftForm {
         }
         let mut holes = Vec::new();
         if tidy::has_rules(engine) {
-            engine.set_sandbox(staging::SANDBOX);
+            engine.set_sandbox(Sandbox::default());
             if let Err(unwind) = statements
                 .iter_mut()
                 .try_for_each(|statement| tidy::run(engine, statement))

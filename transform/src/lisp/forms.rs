@@ -6,15 +6,13 @@
 use std::rc::Rc;
 
 use transcas_grammars::rlisp::is_core_statement;
-use transcas_reader::{Source, Span};
+use transcas_reader::{Limit, Source, Span};
 use transcas_runtime::lisp::{self, Places, TopLevel, standard};
 use transcas_script::{Engine, Fault, Origin, Outcome, Pending, Symbol, Unwind, Value};
 
 use super::staging;
 use crate::tree::{Op, Variables};
 
-/// Deeper than this, a macro is taken to expand for ever.
-const DEEPEST_FORM: usize = 5_000;
 const ENVIRONMENT: &str = "Scope'Bindings";
 
 /// What is being translated.
@@ -24,6 +22,8 @@ struct Work {
     file: Option<FileForm>,
     form: Application,
     depth: usize,
+    /// How many of the forms so far were not in the source.
+    made: usize,
     /// The values of the last top-level form that `eval` ran.
     values: Vec<Value>,
 }
@@ -230,6 +230,7 @@ fn with_work(engine: &mut Engine, file: Option<FileForm>, datum: &Value) -> (Out
         file,
         form,
         depth: 0,
+        made: 0,
         values: vec![Value::FALSE],
     };
     let outer = std::mem::replace(engine.extension(), work);
@@ -253,6 +254,7 @@ fn translate(engine: &mut Engine, form: &Value, level: Level) -> Outcome {
     };
     let outer = std::mem::replace(&mut work.form, application);
     work.depth += 1;
+    work.made += usize::from(own.is_none() && matches!(form, Value::Pair(_)));
     let outcome = apply_rules(engine, form).or_else(|unwind| hole(engine, form, unwind));
     let outcome = outcome.and_then(|tree| {
         if let (Value::Compound(call), Some(origin)) = (&tree, own)
@@ -273,8 +275,10 @@ fn translate(engine: &mut Engine, form: &Value, level: Level) -> Outcome {
 }
 
 fn apply_rules(engine: &mut Engine, form: &Value) -> Outcome {
-    if engine.extension::<Work>().depth > DEEPEST_FORM {
-        let message = format!("forms and macro expansions nest more than {DEEPEST_FORM} deep");
+    let work = engine.extension::<Work>();
+    let counts = [(work.depth, Limit::Nesting), (work.made, Limit::Expansion)];
+    if let Some((_, limit)) = counts.iter().find(|(count, limit)| *count > limit.count()) {
+        let message = format!("forms and macro expansions go beyond {limit}");
         return Err(if is_evaluating(engine) {
             engine.fail(message)
         } else {

@@ -4,7 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use transcas_reader::{Diagnostic, Span};
 use transcas_runtime::lisp::standard;
-use transcas_script::{Engine, Origin, Symbol, Value};
+use transcas_script::{Engine, Origin, Sandbox, Symbol, Value};
 
 use super::draft::Draft;
 use super::{algebraic, checks, outline, staging, templates};
@@ -22,7 +22,7 @@ pub(super) fn translate(
 ) -> Result<Vec<Translation>, RulesError> {
     let mut engine = Engine::new(Box::new(std::io::sink()));
     crate::install(&mut engine);
-    engine.set_sandbox(staging::SANDBOX);
+    engine.set_sandbox(Sandbox::default());
     let started = engine
         .eval_strictly(header)
         .and_then(|_| staging::start(&mut engine));

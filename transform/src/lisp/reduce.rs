@@ -8,14 +8,14 @@ use transcas_reader::{Source, Span, Tree};
 use transcas_runtime::FORMAT_VERSION;
 use transcas_runtime::lisp::standard::{RUNTIME_NAME, identifier};
 use transcas_runtime::lisp::{ReadForm, TopLevel, find_package, intern, string_of};
-use transcas_script::{Engine, Outcome, Value};
+use transcas_script::{Engine, Outcome, Sandbox, Value, Watch};
 
 use super::algebraic::{self, Mode};
 use super::draft::Draft;
 use super::packages::Packages;
 use super::parsers::{self, Cursor, Evaluator};
 use super::survey::{READER, Survey};
-use super::{forms, outline, program, staging};
+use super::{forms, outline, program};
 use crate::{Options, RulesError, Translation};
 
 /// The operators of statements that nobody writes for their value.
@@ -191,10 +191,11 @@ impl Reading {
     }
 
     fn draft(&mut self, engine: &mut Engine, dialect: Dialect, source: &Rc<Source>) -> Draft {
+        let _watch = Watch::begin(source.name());
         let mut draft = Draft::new(engine, source, None);
         let tree = self.file(engine, dialect, source, |engine, item| {
             draft.add(engine, item);
-            engine.set_sandbox(staging::SANDBOX);
+            engine.set_sandbox(Sandbox::default());
             Ok(())
         });
         let (comments, skipped): (Vec<_>, Vec<_>) = tree

@@ -20,11 +20,6 @@ use crate::passes::{Context, Facts, Language, Unit, targets};
 use crate::rules::explain;
 use crate::tree::{Expr, Kind, Op};
 
-pub(super) const SANDBOX: Sandbox = Sandbox {
-    steps: 100_000_000,
-    memory: 4 << 30,
-};
-
 const DEFINERS: &str = "
     Define defmacro Macro Template Accessors DefineStructure DefineCondition DefineType DefineSetf
     DefineSetter DefineSetfExpander DefineSymbolMacro DeclareSpecial IfUsed
@@ -273,7 +268,7 @@ fn replay(engine: &mut Engine, tree: &Value, origin: Origin) {
     let outcome = run(engine, tree, Context::Effect).map_err(|unwind| explain(engine, unwind).0);
     engine.keep_values_if(false);
     if !was_replaying {
-        engine.set_sandbox(SANDBOX);
+        engine.set_sandbox(Sandbox::default());
     }
     let stage = engine.extension::<Stage>();
     stage.is_replaying = was_replaying;

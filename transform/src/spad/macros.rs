@@ -1,13 +1,14 @@
 //! Expands macros, which work on terms and know nothing of types.
 
 use transcas_grammars::spad::{Term, TermKind};
+use transcas_reader::Limit;
 use transcas_runtime::spad::Language;
 use transcas_script::Symbol;
 
 use super::terms::{self, application, made, name_of, rebuilt};
 
-const MOST_TERMS: usize = 2_000_000;
-const DEEPEST: usize = 2_000;
+/// A term here is much smaller than a Lisp form.
+const TERMS_PER_FORM: usize = 10;
 
 #[derive(Clone)]
 struct Definition {
@@ -41,18 +42,25 @@ impl Macros {
     pub(super) fn expand_statement(&mut self, statement: &Term) -> Term {
         self.terms_made = 0;
         let expanded = self.expand(statement);
-        match self.terms_made > MOST_TERMS {
-            true => made(
-                TermKind::Error("its macros expand to too large or too deep a term".into()),
-                statement,
-            ),
-            false => expanded,
-        }
+        let passed = match self.terms_made {
+            usize::MAX => Limit::Nesting,
+            _ if self.has_made_too_much() => Limit::Expansion,
+            _ => return expanded,
+        };
+        let reason = format!("its macros expand beyond {passed}");
+        made(TermKind::Error(reason.into()), statement)
+    }
+
+    fn has_made_too_much(&self) -> bool {
+        self.terms_made / TERMS_PER_FORM > Limit::Expansion.count()
     }
 
     fn expand(&mut self, term: &Term) -> Term {
-        self.terms_made += if self.depth > DEEPEST { MOST_TERMS } else { 1 };
-        if self.terms_made > MOST_TERMS {
+        self.terms_made = match self.depth > Limit::Nesting.count() / 2 {
+            true => usize::MAX,
+            false => self.terms_made.saturating_add(1),
+        };
+        if self.has_made_too_much() {
             return term.clone();
         }
         self.depth += 1;
