@@ -25,7 +25,10 @@ impl Function {
         let (header, body) = match statement.parts() {
             (":=" | "Define" | "Form", [header, body]) => (header.clone(), body),
             ("<--", [rule, body]) => {
-                let (head, patterns) = rule.operands().last()?.parts();
+                let (head, patterns) = match rule.parts() {
+                    ("#", [_precedence, pattern]) => pattern.parts(),
+                    pattern => pattern,
+                };
                 let names = patterns.iter().flat_map(|it| it.operands().to_vec());
                 (call(head, names), body)
             }

@@ -255,7 +255,7 @@ impl Lowering<'_, '_> {
             return Vec::new();
         }
         self.needs.insert(Need::Effects(function.file));
-        self.definition(&lisp::specialised(function, &self.linker.facts))
+        self.definition(&super::format::specialised(function, &self.linker.facts))
     }
 
     /// An engine leaves a call as it is if nothing is defined for its name and number of arguments,

@@ -1,20 +1,20 @@
-//! What linking has to know of Common Lisp: its constants, the functions and variables that are
-//! reached through symbols, and the directives of `format`.
+//! What linking has to know of Lisp's symbols: the functions and variables that they lead to.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::LazyLock;
 
 use transcas_printer::Node;
 use transcas_runtime::lisp::{
-    DEFAULT_PACKAGE, character_denoted, local_name, name_of_plain, name_of_spelling, standard_names,
+    DEFAULT_PACKAGE, local_name, name_of_plain, name_of_spelling, standard_names,
 };
 
-use super::library::{Function, Library};
-use super::link::{Fact, Need};
-use super::lower::{Lowering, Style};
+use super::format::directives;
+use super::library::Library;
+use super::link::Fact;
+use super::lower::Lowering;
 use super::program::{Program, Statement};
+use super::standard_lisp;
 use super::syntax::{Tree, call, held, list, name, number, text};
-use super::{parameters, standard_lisp};
 use crate::translation::Runtime;
 
 static STANDARD: LazyLock<BTreeSet<&str>> = LazyLock::new(|| standard_names().collect());
@@ -26,10 +26,6 @@ const REDEFINING: &str =
     "Setf'symbolFunction Setf'fdefinition fmakunbound fboundp compile Setf'macroFunction";
 /// The standard's functions that only our own engine has.
 const WITHOUT_TWIN: [&str; 4] = ["float", "integerDecodeFloat", "nameChar", "sxhash"];
-/// Functions that neither keep nor give back a string, so that it needs no identity.
-const ONLY_READING: &str = "format error warn cerror signal concatenate equal equalp string'eq \
-    stringEqual intern findSymbol makeSymbol gensym length DefinePackage InPackage Uses Exports \
-    Nicknames Shadows Untranslated Sym";
 
 /// A symbol's package, unless it is the main one or the standard one, and its name.
 pub(super) type SymbolName = (Option<String>, String);
@@ -292,12 +288,6 @@ pub(super) fn is_float(node: &Node) -> bool {
     matches!(node.head(), "Single" | "Double")
 }
 
-fn key_name(key: &Node) -> Option<String> {
-    key.as_text()
-        .map(str::to_owned)
-        .or_else(|| name_of_plain(key.as_name()?))
-}
-
 /// The global that holds a keyword.
 pub(super) fn keyword_name(symbol: &str) -> String {
     format!("Keyword'{}", local_name(symbol))
@@ -327,140 +317,7 @@ pub(super) fn symbols_in(node: &Node) -> Vec<SymbolName> {
     found
 }
 
-/// The directives in a text, if it is taken as a control string.
-pub(super) fn directives(control: &str) -> Vec<char> {
-    let (mut found, mut characters) = (Vec::new(), control.chars());
-    while characters.any(|it| it == '~') {
-        while let Some(next) = characters.next() {
-            match next.to_ascii_uppercase() {
-                '\'' => drop(characters.next()),
-                '0'..='9' | ',' | ':' | '@' | '#' | 'V' | '+' | '-' => {}
-                directive => {
-                    found.push(directive);
-                    break;
-                }
-            }
-        }
-    }
-    found
-}
-
-/// The function, without the handlers of directives that no control string has.
-pub(super) fn specialised(function: &Function, facts: &BTreeSet<Fact>) -> Function {
-    fn prune(node: &mut Node, facts: &BTreeSet<Fact>) {
-        node.operands_mut()
-            .iter_mut()
-            .for_each(|it| prune(it, facts));
-        let is_used = |entry: &&Node| {
-            let characters = entry
-                .operands()
-                .first()
-                .and_then(Tree::as_text)
-                .unwrap_or("\n");
-            characters
-                .chars()
-                .any(|it| facts.contains(&Fact::Directive(it)))
-        };
-        if let ("list", entries) = node.parts() {
-            *node = call("list", entries.iter().filter(is_used).cloned());
-        }
-    }
-    let mut function = function.clone();
-    if function.name == "Format'MakeHandlers" {
-        prune(&mut function.body, facts);
-    }
-    function
-}
-
 impl Lowering<'_, '_> {
-    /// The code for a constant, or for another form that only Lisp has.
-    pub(super) fn constant(&mut self, node: &Node) -> Option<Node> {
-        self.linker
-            .quoted
-            .extend(symbols_in(node).into_iter().map(|(_, it)| it));
-        if let Some(contents) = node.as_text() {
-            let literal = self.literal(contents);
-            return Some(if self.style == Style::Program {
-                self.once(literal)
-            } else {
-                literal
-            });
-        }
-        Some(match node.parts() {
-            ("Quote", [datum]) => {
-                let datum = self.datum(datum);
-                self.once(datum)
-            }
-            ("Sym" | "Uninterned", [symbol, ..]) if symbol.as_text().is_some() => {
-                let datum = self.datum(node);
-                self.once(datum)
-            }
-            ("Key", [key]) => {
-                let symbol = key_name(key)?;
-                let global = keyword_name(&symbol);
-                self.needs.insert(Need::Keyword(symbol));
-                name(&global)
-            }
-            ("Char", [written]) => match character_denoted(written.as_text()?)? {
-                plain @ ' '..='~' if self.style == Style::Program => {
-                    self.call("Char", vec![text(&plain.to_string())])
-                }
-                other => self.call("Char'Make", vec![number(u32::from(other))]),
-            },
-            ("defmacro", [header, ..]) => {
-                let expander = self.value(&call("Expander", node.operands().to_vec()));
-                self.call("Lisp'SetMacro", vec![held(header.head()), expander])
-            }
-            ("Expander", [header, captured @ .., body]) => {
-                let form = name("Macro'form");
-                let operands = call("cdr", [form.clone()]);
-                let body =
-                    parameters::destructured(header.operands(), operands, Some(form.clone()), body);
-                let rest: Vec<Node> = captured.iter().cloned().chain([body]).collect();
-                self.closure(&[form, name("Environment")], &rest)
-            }
-            ("DeclareSpecial", _) | ("defvar", [_]) => name("t"),
-            _ => return None,
-        })
-    }
-
-    pub(super) fn arguments(&mut self, head: &str, operands: &[Node]) -> Vec<Node> {
-        let only_reads = ONLY_READING.split_whitespace().any(|it| it == head);
-        let each = operands.iter().map(|operand| match operand.as_text() {
-            Some(contents) if only_reads => self.literal(contents).in_place_of(operand),
-            _ => self.value(operand),
-        });
-        each.collect()
-    }
-
-    fn literal(&mut self, contents: &str) -> Node {
-        let facts = directives(contents).into_iter().map(Fact::Directive);
-        self.needs.extend(facts.map(Need::Fact));
-        text(contents)
-    }
-
-    fn once(&mut self, datum: Node) -> Node {
-        self.linker.constants += 1;
-        self.call("Quote", vec![number(self.linker.constants), datum])
-    }
-
-    fn datum(&mut self, datum: &Node) -> Node {
-        self.linker
-            .quoted
-            .extend(symbols_in(datum).into_iter().map(|(_, it)| it));
-        let lowered = match datum.parts() {
-            ("", _) => datum
-                .as_text()
-                .map_or_else(|| datum.clone(), |it| self.literal(it)),
-            (head @ ("List" | "."), parts) => call(head, parts.iter().map(|it| self.datum(it))),
-            ("Key", [key]) => self.call("Keyword", vec![text(&key_name(key).unwrap_or_default())]),
-            ("Uninterned", [symbol]) => self.call("makeSymbol", vec![symbol.clone()]),
-            (head @ ("Sym" | "Uninterned"), parts) => self.call(head, parts.to_vec()),
-            _ => self.value(datum),
-        };
-        lowered.in_place_of(datum)
-    }
-
     /// The statements that let symbols lead to the functions and variables that they name.
     pub(super) fn registrations(&mut self) -> Vec<Node> {
         let (symbols, mut code) = (self.linker.symbols, Vec::new());

@@ -7,8 +7,9 @@ use transcas_printer::{Node, NodeKind};
 use transcas_reader::{Diagnostic, Span};
 use transcas_runtime::lisp::{character_denoted, local_name, name_of_spelling};
 
+use super::format::directives;
 use super::link::{Linked, Linker, Need};
-use super::lisp::{directives, is_float, is_operator, symbols_in};
+use super::lisp::{is_float, is_operator, symbols_in};
 use super::program::Statement;
 use super::syntax::Tree;
 use crate::Translation;
