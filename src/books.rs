@@ -54,7 +54,11 @@ impl Files for Disk {
         if let Some(doubt) = source.encoding_doubt() {
             report::diagnostic(&doubt, &source);
         }
-        Ok(source)
+        // A pamphlet is tangled byte for byte, and LaTeX knows form feeds.
+        Ok(match Format::of(path) {
+            Some(Format::Pamphlet) | None => source,
+            Some(_) => source.without_page_breaks(),
+        })
     }
 
     fn exists(&self, path: &Path) -> bool {

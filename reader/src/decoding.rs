@@ -6,6 +6,7 @@ use crate::{Limit, Span};
 
 /// Offsets are 32 bits wide, and decoding can triple the length.
 const LARGEST_FILE: usize = 1 << 30;
+const FORM_FEED: char = '\x0c';
 const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 /// How a text was stored.
@@ -15,6 +16,8 @@ pub(crate) struct Storage {
     byte_order_mark: bool,
     /// The offset of each line feed that stands for another line end, in order.
     line_ends: Vec<(u32, LineEnd)>,
+    /// The offset of the line that each dropped form feed stood before, in order.
+    page_breaks: Vec<u32>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -63,6 +66,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Storage), String> {
             encoding,
             byte_order_mark,
             line_ends,
+            page_breaks: Vec::new(),
         },
     ))
 }
@@ -75,7 +79,9 @@ impl Storage {
     /// New lines end as the file's first line does.
     pub(crate) fn encode_edited(&self, text: &str, edits: &[(Span, String)]) -> Vec<u8> {
         let first_end = text.find('\n').unwrap_or(0);
-        let line_end = self.restore_line_ends("\n", first_end);
+        let line_end = self
+            .restore_line_ends("\n", first_end)
+            .replace(FORM_FEED, "");
         let (mut edited, mut start) = (String::new(), 0);
         for (span, replacement) in edits {
             edited += &self.restore_line_ends(&text[start..span.range().start], start);
@@ -83,6 +89,27 @@ impl Storage {
             start = span.range().end;
         }
         self.bytes(&(edited + &self.restore_line_ends(&text[start..], start)))
+    }
+
+    /// The text without the form feeds that start lines, which encoding will put back.
+    pub(crate) fn drop_page_breaks(&mut self, text: &str) -> String {
+        let (mut kept, mut dropped) = (String::with_capacity(text.len()), 0);
+        let mut line_ends = self.line_ends.iter_mut().peekable();
+        for line in text.split_inclusive('\n') {
+            // With nothing after it, a form feed would have no line to be put back before.
+            let rest = Some(line.trim_start_matches(FORM_FEED)).filter(|rest| !rest.is_empty());
+            let rest = rest.unwrap_or(line);
+            let count = line.len() - rest.len();
+            self.page_breaks
+                .extend(std::iter::repeat_n(kept.len() as u32, count));
+            dropped += count as u32;
+            kept += rest;
+            let is_here = |(at, _): &&mut (u32, LineEnd)| *at < kept.len() as u32 + dropped;
+            if let Some((at, _)) = line_ends.next_if(is_here) {
+                *at -= dropped;
+            }
+        }
+        kept
     }
 
     pub(crate) fn is_guessed(&self) -> bool {
@@ -117,7 +144,17 @@ impl Storage {
             .line_ends
             .partition_point(|(at, _)| (*at as usize) < start);
         let mut line_ends = self.line_ends[earlier..].iter().peekable();
+        let earlier = self
+            .page_breaks
+            .partition_point(|at| (*at as usize) < start);
+        let mut page_breaks = self.page_breaks[earlier..].iter().peekable();
         for (offset, character) in text.char_indices() {
+            while page_breaks
+                .next_if(|at| **at as usize == start + offset)
+                .is_some()
+            {
+                restored.push(FORM_FEED);
+            }
             match line_ends.next_if(|(at, _)| *at as usize == start + offset) {
                 Some((_, LineEnd::Return)) => restored.push('\r'),
                 Some((_, LineEnd::ReturnAndFeed)) => restored.push_str("\r\n"),

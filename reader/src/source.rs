@@ -116,6 +116,15 @@ impl Source {
         }
     }
 
+    /// The same file without form feeds at the start of lines, where they would hide markup.
+    pub fn without_page_breaks(mut self) -> Source {
+        if self.text.contains('\x0c') {
+            self.text = self.storage.drop_page_breaks(&self.text);
+            self.line_starts.take();
+        }
+        self
+    }
+
     /// A warning, if the file was taken for Windows-1252 and does not read like it.
     pub fn encoding_doubt(&self) -> Option<Diagnostic> {
         if !self.storage.is_guessed() {

@@ -289,6 +289,7 @@ impl Layout<'_, '_> {
         let indentation = before.rsplit('\n').next().unwrap_or_default();
         indentation.chars().fold(0, |column, blank| match blank {
             '\t' => (column / TAB_WIDTH + 1) * TAB_WIDTH,
+            '\x0c' => 0,
             _ => column + 1,
         })
     }
