@@ -186,3 +186,16 @@ fn a_bad_file_does_not_stop_the_rest() {
     check(&run(&["run", "out/c.red.ys"]), 0, "4", &[]);
     check(&run(&["run", "out/a.ys"]), 1, "", &["binary data"]);
 }
+
+#[test]
+fn a_file_keeps_its_readtable_to_itself_and_is_loaded_once() {
+    let helper = b"(setq *readtable* (copy-readtable))
+        (set-macro-character #\\! (lambda (stream char) 7))
+        (defmacro seven () !) (princ :helper)";
+    let main = b"(load (merge-pathnames \"z.lisp\" *load-truename*))
+        (princ (list (seven) '! (read-from-string \"!\") (pathname-name *load-truename*)))";
+    let folder = folder_with(&[("src/a.lisp", main), ("src/z.lisp", helper)]);
+    let run = |arguments: &[&str]| transcas(folder.path(), arguments, "");
+    check(&run(&["translate", "src", "-o", "out"]), 0, "", &[]);
+    check(&run(&["run", "out"]), 0, "HELPER(7 ! ! a)", &[]);
+}

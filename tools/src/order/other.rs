@@ -34,9 +34,14 @@ pub(super) fn summary(language: &Language, text: &str, names: &mut Names) -> Sum
         let next = definitions.partition_point(|it| it.whole.span.start < form.span.start);
         let defined = definitions.get(next);
         let defined = defined.filter(|it| it.whole.span.start == form.span.start);
+        // FriCAS compiles a constructor only after those that it uses.
+        let meaning = match language {
+            Language::Spad(_) => Meaning::Declared,
+            _ => Meaning::Function,
+        };
         summary.add(Item {
             runs: defined.is_none(),
-            defines: Vec::from_iter(defined.map(|it| (name(it.name), Meaning::Function))),
+            defines: Vec::from_iter(defined.map(|it| (name(it.name), meaning))),
             mentions: form.leaves().into_iter().map(name).collect(),
         });
     }

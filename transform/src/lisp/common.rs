@@ -1,5 +1,6 @@
 //! Reads the files of a Common Lisp program.
 
+use std::path::Path;
 use std::rc::Rc;
 
 use transcas_reader::{Source, Span};
@@ -29,7 +30,9 @@ pub fn translate(
                 } else {
                     &[]
                 };
-                read(engine, source, features)
+                let draft = read(engine, source, features);
+                note_as_loaded(engine, source);
+                draft
             })
             .collect();
         if let Some((entry, last)) = options.entry_among(&mut drafts) {
@@ -75,6 +78,15 @@ fn read(engine: &mut Engine, source: &Rc<Source>, features: &[String]) -> Draft 
         };
         draft.add(engine, item);
     }
+}
+
+/// Tells the rules that a later `load` of this file is not needed.
+fn note_as_loaded(engine: &mut Engine, source: &Source) {
+    let stem = Path::new(source.name()).file_stem().unwrap_or_default();
+    let name = Value::text(stem.to_string_lossy());
+    let _ = engine
+        .call("Program'NoteFile", &[name])
+        .map_err(|unwind| engine.take_pending(unwind));
 }
 
 /// `(pushnew :name *features*)`, so that the feature is there when the translation runs too.

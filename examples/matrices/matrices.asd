@@ -1,0 +1,3 @@
+(defsystem "matrices"
+  :serial t
+  :components ((:file "package") (:file "determinant") (:file "demo")))

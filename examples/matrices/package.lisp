@@ -1,0 +1,2 @@
+(defpackage :matrices
+  (:use :common-lisp))
