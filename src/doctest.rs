@@ -2,14 +2,15 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use transcas_book::Markup;
-use transcas_book::doctest::{self, Failure, Sharing};
+use transcas_book::doctest::{self, Sharing};
+use transcas_book::{Book, Markup};
+use transcas_reader::{Source, Span};
 
 use crate::books::{self, Disk};
-use crate::files;
-use crate::library;
 use crate::report::{self, Status};
+use crate::{files, library, parallel};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -34,19 +35,26 @@ pub(crate) fn doctest(options: &Options) -> Result<(), Status> {
         disk.protect([path.as_path()])?;
         return files::write_with_folders(path, doctest::script(&books).as_bytes());
     }
-    let library = options.library.open()?;
-    let sharing = if library.is_given() {
-        Sharing::Entry
-    } else {
-        Sharing::Book
-    };
+    options.library.open()?;
     let (mut passed, mut skipped, mut failures) = (0, 0, Vec::new());
-    for book in &books {
-        let report = doctest::run(book, sharing, &|engine| library.prepare(engine));
-        let report = report.map_err(report::faulty_input)?;
-        books::report_all(report.warnings)?;
-        (passed, skipped) = (passed + report.passed, skipped + report.skipped);
-        failures.extend(report.failures);
+    let mut count = |tally: Result<Tally, Status>| {
+        let tally = tally?;
+        (passed, skipped) = (passed + tally.passed, skipped + tally.skipped);
+        failures.extend(tally.failures);
+        Ok(())
+    };
+    if let [only] = &books[..] {
+        count(test(options, only))?;
+    } else {
+        // A book cannot be shared among threads, so each reads its own.
+        let start = || {
+            let books = Disk::default().read_books(&options.books, Markup::Ignored);
+            move |index: usize| match books.as_ref().ok().and_then(|books| books.get(index)) {
+                Some(book) => test(options, book),
+                None => Err(report::faulty_input("a book changed while it was tested")),
+            }
+        };
+        parallel::in_order(books.len(), start, count)?;
     }
     if passed + skipped + failures.len() == 0 {
         report::note("no example was found: in a .txt book they follow `*EG`, `*E.G.` or `*TEST`");
@@ -73,18 +81,53 @@ pub(crate) fn doctest(options: &Options) -> Result<(), Status> {
     }
 }
 
+struct Tally {
+    passed: usize,
+    skipped: usize,
+    failures: Vec<Failure>,
+}
+
+/// A failed example, in a form that can leave its thread.
+struct Failure {
+    source: Arc<Source>,
+    place: String,
+    details: String,
+    mending: Vec<(Span, String)>,
+}
+
+fn test(options: &Options, book: &Book) -> Result<Tally, Status> {
+    let library = options.library.open()?;
+    let sharing = if library.is_given() {
+        Sharing::Entry
+    } else {
+        Sharing::Book
+    };
+    let report = doctest::run(book, sharing, &|engine| library.prepare(engine));
+    let report = report.map_err(report::faulty_input)?;
+    books::report_all(report.warnings)?;
+    let mut sources = BTreeMap::new();
+    let failures = report.failures.into_iter().map(|failure| {
+        let name = failure.source.name();
+        let (line, column) = failure.source.line_column(failure.span.start);
+        let copy = || Arc::new(Source::clone(&failure.source));
+        Failure {
+            source: sources.entry(name.to_owned()).or_insert_with(copy).clone(),
+            place: format!("{name}:{line}:{column}"),
+            details: format!("In> {}\n{}", failure.input, failure.difference),
+            mending: failure.mending,
+        }
+    });
+    Ok(Tally {
+        passed: report.passed,
+        skipped: report.skipped,
+        failures: failures.collect(),
+    })
+}
+
 fn described(failure: &Failure, verdict: &str) -> String {
-    let Failure {
-        source,
-        span,
-        input,
-        difference,
-        ..
-    } = failure;
-    let (line, column) = source.line_column(span.start);
     format!(
-        "{}:{line}:{column}: example {verdict}\n  In> {input}\n{difference}\n",
-        source.name()
+        "{}: example {verdict}\n  {}\n",
+        failure.place, failure.details
     )
 }
 

@@ -12,6 +12,7 @@ mod interrupt;
 mod library;
 mod limits;
 mod pamphlet;
+mod parallel;
 mod parse;
 mod paths;
 mod pdf;

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use transcas_reader::{Diagnostic, Grammar, Node, Source, Tree};
 
 use crate::code::{self, Code, Selection};
+use crate::parallel;
 use crate::report::{self, Status};
 
 #[derive(clap::Args)]
@@ -27,20 +28,28 @@ pub(crate) struct Options {
 }
 
 pub(crate) fn parse(options: &Options) -> Result<(), Status> {
-    let mut outcome = Ok(());
+    let (mut files, mut outcome) = (Vec::new(), Ok(()));
+    let mut go_on = |after: Result<(), Status>| match after {
+        Err(Status::FaultyInput) => {
+            outcome = after;
+            Ok(())
+        }
+        Err(stop) => outcome.and(Err(stop)),
+        Ok(()) => Ok(()),
+    };
     for path in &options.paths {
         for file in options.selection.each(path)? {
-            match file.and_then(|file| parse_file(options, &file.readable()?)) {
-                Err(Status::FaultyInput) => outcome = Err(Status::FaultyInput),
-                Err(stop) => return outcome.and(Err(stop)),
-                Ok(()) => {}
-            }
+            go_on(file.map(|file| files.push(file)))?;
         }
     }
+    parallel::each_file(&files, || |file: &Code| parse_file(options, file), go_on)?;
     outcome
 }
 
 fn parse_file(options: &Options, file: &Code) -> Result<(), Status> {
+    if let Some(fault) = &file.fault {
+        return Err(report::faulty_input(fault));
+    }
     let (source, text) = (&*file.source, file.source.text());
     let Some((tree, faults, grammar)) = file.syntax.tree(text) else {
         return match options.paths.contains(&file.path) {

@@ -1,5 +1,6 @@
 //! Tells the user what went wrong, on standard error and in the exit status.
 
+use std::cell::RefCell;
 use std::fmt::{Display, Write as _};
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::process::ExitCode;
@@ -24,6 +25,42 @@ impl Status {
             Status::Quit(code) => code,
         })
     }
+}
+
+thread_local! {
+    static HELD: RefCell<Option<Messages>> = const { RefCell::new(None) };
+}
+
+/// What was to be written, in order.
+#[derive(Default)]
+pub(crate) struct Messages(Vec<Message>);
+
+enum Message {
+    Output(Vec<u8>),
+    Error(String),
+}
+
+/// Runs `work`, and keeps what it reports or prints for later.
+pub(crate) fn held_back<T>(work: impl FnOnce() -> T) -> (T, Messages) {
+    let outer = HELD.replace(Some(Messages::default()));
+    (work(), HELD.replace(outer).unwrap_or_default())
+}
+
+impl Messages {
+    pub(crate) fn release(self) -> Result<(), Status> {
+        for message in self.0 {
+            match message {
+                Message::Output(bytes) => output(&bytes)?,
+                Message::Error(text) => to_standard_error(&text),
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Keeps a message, if this thread's are being held back.
+fn hold(message: impl FnOnce() -> Message) -> bool {
+    HELD.with_borrow_mut(|held| held.as_mut().map(|it| it.0.push(message())).is_some())
 }
 
 pub(crate) fn diagnostic(diagnostic: &Diagnostic, source: &Source) {
@@ -52,6 +89,9 @@ pub(crate) fn note(message: &str) {
 
 /// Writes a result to standard output.
 pub(crate) fn output(bytes: &[u8]) -> Result<(), Status> {
+    if hold(|| Message::Output(bytes.to_vec())) {
+        return Ok(());
+    }
     let mut output = io::stdout().lock();
     output
         .write_all(bytes)
@@ -127,6 +167,9 @@ fn placeless(fault: &Diagnostic) {
 }
 
 fn to_standard_error(text: &str) {
+    if hold(|| Message::Error(text.to_owned())) {
+        return;
+    }
     // If this fails, there is nowhere left to say so.
     let _ = io::stderr().write_all(text.as_bytes());
 }

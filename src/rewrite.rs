@@ -8,7 +8,7 @@ use transcas_tools::{Language as Syntax, Pattern, Template};
 
 use crate::code::{self, Code, Selection};
 use crate::report::{self, Status};
-use crate::{files, pamphlet};
+use crate::{files, pamphlet, parallel};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -60,48 +60,66 @@ pub(crate) fn rewrite(options: &Options) -> Result<(), Status> {
     if files.iter().any(&mut suits) {
         files.retain(suits);
     }
-    let mut changes = Vec::new();
-    for file in &files {
-        if pamphlet::is_pamphlet(&file.path) || (options.write && file.path.as_os_str() == "-") {
-            return Err(report::wrong_call(
-                format!("`{}` cannot be rewritten in place", file.source.name()),
-                "put the code in a file of its own",
-            ));
+    let (mut contents, mut diffs) = (Vec::new(), String::new());
+    let keep = |change: Result<Option<Change>, Status>| {
+        match change? {
+            Some(Change::Content(path, content)) => contents.push((path, content)),
+            Some(Change::Diff(diff)) => diffs += &diff,
+            None => {}
         }
-        let patterns = patterns.of(&file.syntax).as_ref().map_err(|reason| {
-            report::wrong_call(
-                reason,
-                "write the pattern in the language of the files; `--lang` picks one in a folder",
-            )
-        })?;
-        match &patterns[..] {
-            [pattern] if pairs.is_empty() => list(file, pattern)?,
-            _ => changes.push((file, rewritten(file, patterns, &pairs)?)),
-        }
-    }
-    changes.retain(|(file, text)| file.source.text() != text);
+        Ok(())
+    };
+    let start = || {
+        let (mut patterns, pairs) = (Patterns::new(&pairs, options.find.as_deref()), &pairs);
+        move |file: &Code| change(options, pairs, &mut patterns, file)
+    };
+    parallel::each_file(&files, start, keep)?;
     // Nothing is written until every file is known to be sound.
-    let contents = changes
-        .iter()
-        .map(|(file, text)| encoded(&file.source, text))
-        .collect::<Result<Vec<_>, _>>()?;
-    for ((file, text), content) in changes.iter().zip(contents) {
-        if options.write {
-            files::write_atomically(&file.path, &content).map_err(report::faulty_input)?;
-        } else {
-            let (name, diff) = (
-                file.source.name(),
-                TextDiff::from_lines(file.source.text(), text.as_str()),
-            );
-            report::output(
-                diff.unified_diff()
-                    .header(name, name)
-                    .to_string()
-                    .as_bytes(),
-            )?;
-        }
+    for (path, content) in contents {
+        files::write_atomically(&path, &content).map_err(report::faulty_input)?;
     }
-    Ok(())
+    report::output(diffs.as_bytes())
+}
+
+enum Change {
+    Content(PathBuf, Vec<u8>),
+    Diff(String),
+}
+
+/// What is to become of a file. With nothing to put in, this only lists the matches.
+fn change(
+    options: &Options,
+    pairs: &[(String, String)],
+    patterns: &mut Patterns,
+    file: &Code,
+) -> Result<Option<Change>, Status> {
+    let (name, old) = (file.source.name(), file.source.text());
+    if pamphlet::is_pamphlet(&file.path) || (options.write && file.path.as_os_str() == "-") {
+        return Err(report::wrong_call(
+            format!("`{name}` cannot be rewritten in place"),
+            "put the code in a file of its own",
+        ));
+    }
+    let patterns = patterns.of(&file.syntax).as_ref().map_err(|reason| {
+        report::wrong_call(
+            reason,
+            "write the pattern in the language of the files; `--lang` picks one in a folder",
+        )
+    })?;
+    let new = match &patterns[..] {
+        [pattern] if pairs.is_empty() => return list(file, pattern).map(|()| None),
+        _ => rewritten(file, patterns, pairs)?,
+    };
+    if new == old {
+        return Ok(None);
+    }
+    let content = encoded(&file.source, &new)?;
+    Ok(Some(if options.write {
+        Change::Content(file.path.clone(), content)
+    } else {
+        let diff = TextDiff::from_lines(old, new.as_str());
+        Change::Diff(diff.unified_diff().header(name, name).to_string())
+    }))
 }
 
 type Read = Result<Vec<Pattern>, String>;
