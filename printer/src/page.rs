@@ -45,6 +45,10 @@ impl<'tree> Page<'tree> {
             self.text(" ");
         }
         self.line.push_str(text);
+        if is_plain(text) {
+            self.column += text.len();
+            return;
+        }
         self.column = match text.rsplit_once('\n') {
             Some((_, last)) => last.chars().count(),
             None => self.column + text.chars().count(),
@@ -108,6 +112,8 @@ impl<'tree> Page<'tree> {
                 self.push_line(self.indent, &code);
             }
         }
+        code.clear();
+        self.line = code;
     }
 
     fn push_line(&mut self, indent: usize, text: &str) {
@@ -115,6 +121,11 @@ impl<'tree> Page<'tree> {
         self.finished.push_str(text);
         self.finished.push('\n');
     }
+}
+
+/// Whether the text takes one column for each byte.
+pub(crate) fn is_plain(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii() && byte != b'\n')
 }
 
 fn lines(comment: &Comment) -> impl Iterator<Item = String> {

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crate::Comment;
+use crate::page::is_plain;
 
 /// The width of something that cannot stand on one line.
 pub(crate) const UNBOUNDED: usize = 1 << 20;
@@ -58,10 +59,14 @@ pub(crate) struct Items<'tree> {
 impl<'tree> Shape<'tree> {
     pub(crate) fn new(mut form: Form<'tree>) -> Shape<'tree> {
         let leading = form.lift_comments();
-        let parts = form.parts();
-        let broken = parts.iter().any(|part| !part.leading.is_empty())
-            || parts.iter().rev().skip(1).any(|part| part.ends_commented);
-        let inside: usize = parts.iter().map(|part| part.width).sum();
+        let (mut inside, mut broken, mut ends_commented) = (0, false, false);
+        let mut holds_block = form.is_block();
+        for part in form.parts() {
+            inside += part.width;
+            broken |= ends_commented || !part.leading.is_empty();
+            ends_commented = part.ends_commented;
+            holds_block |= part.holds_block;
+        }
         let width = if broken {
             UNBOUNDED
         } else {
@@ -73,8 +78,8 @@ impl<'tree> Shape<'tree> {
             blank_before: false,
             width: width.min(UNBOUNDED),
             opening: form.opening().min(UNBOUNDED),
-            ends_commented: parts.last().is_some_and(|last| last.ends_commented),
-            holds_block: form.is_block() || parts.iter().any(|part| part.holds_block),
+            ends_commented,
+            holds_block,
             form,
         }
     }
@@ -94,18 +99,17 @@ impl<'tree> Form<'tree> {
         matches!(self, Form::Block(_))
     }
 
-    fn parts(&self) -> Vec<&Shape<'tree>> {
-        match self {
-            Form::Atom(_) => Vec::new(),
-            Form::Bracketed(inner) | Form::Prefix(_, inner) => vec![inner],
-            Form::Suffix(pair) | Form::Definition(_, pair) | Form::Bodied(pair) => {
-                pair.iter().collect()
-            }
-            Form::Chain(links) => links.iter().map(|link| &link.operand).collect(),
+    fn parts(&self) -> impl Iterator<Item = &Shape<'tree>> {
+        let (shapes, links): (&[Shape], &[Link]) = match self {
+            Form::Atom(_) => (&[], &[]),
+            Form::Bracketed(inner) | Form::Prefix(_, inner) => (std::slice::from_ref(inner), &[]),
+            Form::Suffix(pair) | Form::Definition(_, pair) | Form::Bodied(pair) => (&pair[..], &[]),
+            Form::Chain(links) => (&[], links),
             Form::Items(Items { items, .. }) | Form::Block(items) | Form::Branches(items) => {
-                items.iter().collect()
+                (items, &[])
             }
-        }
+        };
+        shapes.iter().chain(links.iter().map(|link| &link.operand))
     }
 
     /// Takes the leading comments of the parts that always start on the form's first line.
@@ -130,6 +134,7 @@ impl<'tree> Form<'tree> {
     /// The width on one line, without the parts.
     fn punctuation(&self) -> usize {
         match self {
+            Form::Atom(text) if is_plain(text) => text.len(),
             Form::Atom(text) => text
                 .split('\n')
                 .map(|line| line.chars().count())

@@ -99,7 +99,9 @@ impl Shaper<'_> {
                 Shape::new(self.form(notation, place))
             }
         });
-        shape.leading.splice(..0, &node.leading);
+        if !node.leading.is_empty() {
+            shape.leading.splice(..0, &node.leading);
+        }
         shape.trailing = &node.trailing;
         shape.ends_commented |= !node.trailing.is_empty();
         shape.blank_before = node.blank_before;
@@ -120,7 +122,8 @@ impl Shaper<'_> {
             }
             NodeKind::Call(name, arguments) => (name.as_str(), arguments.as_slice()),
         };
-        let operator = |fixity| self.operators.get(fixity, name);
+        let meanings = self.operators.meanings(name);
+        let operator = |fixity: Fixity| meanings[fixity as usize];
         let (prefix, postfix) = (operator(Fixity::Prefix), operator(Fixity::Postfix));
         match (
             name,

@@ -48,7 +48,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Storage), String> {
         _ => (narrow_encoding(bytes), false, bytes),
     };
     let text = match encoding {
-        Encoding::Utf8 => String::from_utf8_lossy(body).into_owned(),
+        Encoding::Utf8 => str::from_utf8(body).unwrap_or_default().to_owned(),
         Encoding::Utf16Little => decode_utf16(body, u16::from_le_bytes)?,
         Encoding::Utf16Big => decode_utf16(body, u16::from_be_bytes)?,
         Encoding::Windows1252 => WINDOWS_1252

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::mem;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use transcas_grammars::script::{Expr, ExprKind, Operators, Statements};
 use transcas_reader::{Diagnostic, Source};
 
@@ -20,6 +20,8 @@ pub(crate) struct Libraries {
     functions: FxHashMap<&'static str, Vec<Rc<Library>>>,
     globals: FxHashMap<&'static str, Rc<Library>>,
     offered: FxHashMap<Symbol, Supplier>,
+    /// Those of the offered names that are known to be functions.
+    offered_functions: FxHashSet<Symbol>,
     /// The files that `.def` files have promised functions in.
     files: FxHashMap<Symbol, Rc<str>>,
 }
@@ -52,6 +54,7 @@ impl Libraries {
     pub(crate) fn has_function(&self, name: Symbol) -> bool {
         let libraries = self.functions.get(name.as_str());
         libraries.is_some_and(|libraries| libraries.iter().any(|library| !library.loaded.get()))
+            || self.offered_functions.contains(&name)
     }
 }
 
@@ -110,8 +113,16 @@ impl Engine {
         self.mark_settled(name, false);
     }
 
+    /// As `offer`, for a function, which counts as defined from now on.
+    pub fn offer_function(&mut self, name: Symbol, supplier: Supplier) {
+        self.offer(name, supplier);
+        self.libraries.offered_functions.insert(name);
+        self.definitions.change(name);
+    }
+
     fn accept_offer(&mut self, name: Symbol) -> Outcome<()> {
         let supplier = self.libraries.offered.remove(&name);
+        self.libraries.offered_functions.remove(&name);
         supplier.map_or(Ok(()), |supply| {
             self.in_file(true, |engine| {
                 engine.in_frame(|engine| supply(engine, name).map(|()| Value::TRUE))

@@ -17,12 +17,14 @@ impl Symbol {
         })
     }
 
+    #[inline]
     pub fn as_str(self) -> &'static str {
         TABLE.with_borrow(|table| table.names[self.0])
     }
 
+    /// A thread's symbols are numbered from 0, without gaps.
     #[inline]
-    pub(crate) fn index(self) -> usize {
+    pub fn index(self) -> usize {
         self.0
     }
 }
@@ -70,6 +72,15 @@ impl Table {
 
 thread_local! {
     static TABLE: RefCell<Table> = RefCell::new(Table::with_known_names());
+}
+
+/// The symbol of a literal name. It is looked up once in each thread, not at each use.
+#[macro_export]
+macro_rules! interned {
+    ($name:expr) => {{
+        thread_local!(static SYMBOL: $crate::Symbol = $crate::Symbol::new($name));
+        SYMBOL.with(|symbol| *symbol)
+    }};
 }
 
 /// Interns names ahead of all others, so that their symbols are constants usable in patterns.

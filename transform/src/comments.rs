@@ -4,6 +4,8 @@
 //! each atom is matched with a token of that form; a comment then goes to the node of the nearest
 //! form or token. Every comment is attached exactly once, whatever the rules dropped.
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashMap;
 use transcas_printer::{Comment, CommentKind, Node, NodeKind};
 use transcas_reader::Span;
@@ -44,7 +46,8 @@ impl File<'_> {
     /// Whether only blanks, and among them an empty line, come just before the offset.
     pub(crate) fn has_empty_line_before(&self, offset: u32) -> bool {
         let before = &self.text[..offset as usize];
-        before[before.trim_end().len()..].matches('\n').count() > 1
+        let blanks = before[before.trim_end().len()..].bytes();
+        blanks.filter(|&byte| byte == b'\n').count() > 1
     }
 
     fn comment(&self, comment: &SourceComment, side: Side) -> Comment {
@@ -79,13 +82,10 @@ pub(crate) fn attach(
         survey.calls(statement, span);
     }
     let mut notes: FxHashMap<usize, Notes> = FxHashMap::default();
-    for anchor in survey
-        .anchors
-        .iter()
-        .filter(|anchor| anchor.span.start > span.start)
-    {
-        notes.entry(anchor.node).or_default().blank_before |=
-            file.has_empty_line_before(anchor.span.start);
+    for anchor in &survey.anchors {
+        if anchor.span.start > span.start && file.has_empty_line_before(anchor.span.start) {
+            notes.entry(anchor.node).or_default().blank_before = true;
+        }
     }
     for comment in comments {
         let fallback = match roots.last() {
@@ -146,17 +146,18 @@ impl Survey<'_> {
         let mut atoms = Vec::new();
         let span = self.span_of(expr.origin).unwrap_or(around);
         self.collect(expr, span, &mut atoms);
+        if atoms.is_empty() {
+            return;
+        }
         let first = self
             .outline
             .atoms
             .partition_point(|(token, _)| token.start < span.start);
-        let tokens = self.outline.atoms[first..]
-            .iter()
-            .take_while(|(token, _)| token.end <= span.end);
-        let end = first + tokens.count();
+        let later = &self.outline.atoms[first..];
+        let end = first + later.partition_point(|(token, _)| token.end <= span.end);
         for (node, text) in atoms {
             let found =
-                (first..end).find(|&at| !self.claimed[at] && self.outline.atoms[at].1 == text);
+                (first..end).find(|&at| !self.claimed[at] && self.outline.atoms[at].1 == *text);
             if let Some(at) = found {
                 self.claimed[at] = true;
                 self.anchors.push(Anchor {
@@ -168,7 +169,7 @@ impl Survey<'_> {
         }
     }
 
-    fn collect(&mut self, expr: &Expr, span: Span, atoms: &mut Vec<(usize, String)>) {
+    fn collect(&mut self, expr: &Expr, span: Span, atoms: &mut Vec<(usize, Cow<'static, str>)>) {
         let node = self.count;
         self.count += 1;
         for (origin, only_opens) in [(expr.opens, true), (expr.origin, false)] {
@@ -244,19 +245,22 @@ impl Survey<'_> {
 }
 
 /// How an atom is spelled, apart from the number that tells two variables of one name apart.
-fn atom_text(expr: &Expr) -> Option<String> {
+fn atom_text(expr: &Expr) -> Option<Cow<'static, str>> {
     match &expr.kind {
-        Kind::Name(name) => Some(comparable(name.as_str())),
+        Kind::Name(name) => Some(stem(name.as_str()).into()),
         Kind::Truth(truth) => Some(if *truth { "t" } else { "nil" }.into()),
-        Kind::Literal(Value::Text(text)) => Some(text.borrow().to_owned()),
-        Kind::Literal(value) => value.to_integer().map(|integer| integer.to_string()),
+        Kind::Literal(Value::Text(text)) => Some(text.borrow().to_owned().into()),
+        Kind::Literal(value) => Some(value.to_integer()?.to_string().into()),
         _ => None,
     }
 }
 
 pub(crate) fn comparable(name: &str) -> String {
+    stem(name).to_owned()
+}
+
+fn stem(name: &str) -> &str {
     name.trim_end_matches(|character: char| character.is_ascii_digit() || character == '\'')
-        .to_owned()
 }
 
 fn node(expr: &Expr, next: &mut usize, notes: &mut FxHashMap<usize, Notes>) -> Node {
@@ -270,7 +274,7 @@ fn node(expr: &Expr, next: &mut usize, notes: &mut FxHashMap<usize, Notes>) -> N
     let kind = match &expr.kind {
         Kind::Call(op, operands) => {
             let operands = operands.iter().map(|operand| node(operand, next, notes));
-            NodeKind::Call(op.symbol().to_string(), operands.collect())
+            NodeKind::Call(op.symbol().as_str().to_owned(), operands.collect())
         }
         Kind::Literal(value) => literal(value),
         _ => literal(&expr.to_value(Origin::NOWHERE, &|origin| origin)),
@@ -287,7 +291,7 @@ fn literal(value: &Value) -> NodeKind {
     match value {
         Value::Text(text) => NodeKind::Text(text.borrow().to_owned()),
         Value::Decimal(decimal) => NodeKind::Number(decimal.text().to_owned()),
-        Value::Atom(name) => NodeKind::Name(name.to_string()),
+        Value::Atom(name) => NodeKind::Name(name.as_str().to_owned()),
         _ => {
             let digits = value
                 .to_integer()

@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use transcas_script::{Compound, Origin, Symbol, Value, symbol};
+use transcas_script::{Compound, Origin, Symbol, Value, interned, symbol};
 
 #[derive(Clone)]
 pub(crate) struct Expr {
@@ -61,7 +61,7 @@ macro_rules! operators {
 
         impl Op {
             pub(crate) fn symbol(self) -> Symbol {
-                match self { $(Op::$variant => Symbol::new($name),)* Op::Other(name) => name }
+                match self { $(Op::$variant => interned!($name),)* Op::Other(name) => name }
             }
 
             fn all() -> FxHashMap<Symbol, Op> {
@@ -325,7 +325,7 @@ impl Expr {
         };
         match &self.kind {
             Kind::Name(name) => Value::Atom(*name),
-            Kind::Truth(truth) => Value::atom(if *truth { "t" } else { "nil" }),
+            Kind::Truth(truth) => Value::Atom(truth_name(*truth)),
             Kind::Literal(value) => value.clone(),
             Kind::Variable(VariableId(index)) => Value::atom(&format!("variable {index}")),
             Kind::Call(op, operands) => {
@@ -340,14 +340,21 @@ impl Expr {
     }
 }
 
+pub(crate) fn truth_name(truth: bool) -> Symbol {
+    match truth {
+        true => interned!("t"),
+        false => interned!("nil"),
+    }
+}
+
 impl Variables {
     /// A new variable, as rules see it.
     pub(crate) fn record(wish: Symbol, temporary: bool) -> Value {
-        Value::record("Variable".into(), vec![wish.into(), temporary.into()])
+        Value::record(interned!("Variable"), vec![wish.into(), temporary.into()])
     }
 
     pub(crate) fn is_record(value: &Value) -> bool {
-        matches!(value, Value::Record(record) if record.kind() == "Variable".into())
+        matches!(value, Value::Record(record) if record.kind() == interned!("Variable"))
     }
 
     pub(crate) fn fresh(&mut self, wish: Symbol) -> VariableId {
@@ -362,10 +369,10 @@ impl Variables {
     /// The tree for what rules built.
     pub(crate) fn import(&mut self, value: &Value) -> Expr {
         Expr::new(match value {
-            Value::Atom(name) => match (*name, name.as_str()) {
-                (symbol::TRUE, _) | (_, "t") => Kind::Truth(true),
-                (symbol::FALSE, _) | (_, "nil") => Kind::Truth(false),
-                _ => Kind::Name(*name),
+            Value::Atom(name) => match *name {
+                name if name == symbol::TRUE || name == truth_name(true) => Kind::Truth(true),
+                name if name == symbol::FALSE || name == truth_name(false) => Kind::Truth(false),
+                name => Kind::Name(name),
             },
             Value::Compound(call) => return self.import_call(call),
             Value::Record(record) if Variables::is_record(value) => {
@@ -389,10 +396,10 @@ impl Variables {
         let Some(op) = call.name().map(Op::of) else {
             return Expr::new(Kind::Literal(Value::Compound(call.clone())));
         };
-        let mut operands: Vec<Expr> = call
-            .arguments()
-            .map(|operand| self.import(&operand))
-            .collect();
+        let mut operands = Vec::with_capacity(call.arity());
+        for operand in call.arguments() {
+            operands.push(self.import(&operand));
+        }
         let mut expr = match (op, &mut operands[..]) {
             (Op::Documented, [text, subject]) => {
                 if let Kind::Literal(Value::Text(text)) = &text.kind {

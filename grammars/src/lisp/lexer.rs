@@ -92,8 +92,16 @@ impl Lexer for LispLexer {
         NAMES.split(' ').collect()
     }
 
+    #[inline]
     fn token_at(&mut self, text: &str, offset: usize) -> (TokenKind, usize) {
         let rest = &text[offset..];
+        // Half of all tokens are these, for which starting the automaton would be most of the work.
+        match rest.as_bytes() {
+            [b'(', ..] => return (Lexeme::Open.kind(), 1),
+            [b')', ..] => return (Lexeme::Close.kind(), 1),
+            [b' ', b'!'..=b'~', ..] => return (Lexeme::Blank.kind(), 1),
+            _ => {}
+        }
         let mut lexer = Lexeme::lexer(rest);
         let (lexeme, length) = match lexer.next() {
             Some(Ok(lexeme)) => (lexeme, lexer.span().end),

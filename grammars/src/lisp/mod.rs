@@ -74,6 +74,7 @@ named_kinds! {
 /// Reads a whole text. Faulty forms become [`Kind::Error`] nodes.
 pub fn parse(text: &str) -> Syntax<'_> {
     let mut reader = Reader::new(grammar(), LispLexer);
+    reader.expect_all_of(text);
     while reader.read_form(text, &NoOperators).is_some() {}
     Syntax {
         text,
@@ -147,6 +148,7 @@ pub struct Form<'syntax> {
 }
 
 impl<'syntax> Form<'syntax> {
+    #[inline]
     pub fn kind(self) -> Kind {
         LISP.kind(self.node)
     }

@@ -106,6 +106,11 @@ impl Operators {
         });
     }
 
+    /// What the name is under each fixity, in the order of their numbers.
+    pub fn meanings(&self, name: &str) -> [Option<Operator>; 4] {
+        self.table.get(name).copied().unwrap_or_default()
+    }
+
     pub fn get(&self, fixity: Fixity, name: &str) -> Option<Operator> {
         self.table.get(name)?[fixity as usize]
     }

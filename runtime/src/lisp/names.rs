@@ -55,6 +55,13 @@ const RESERVED_PREFIXES: &[&str] = &["Setf", "Package", "Plot2D", "Plot3DS"];
 
 /// The spelling of a symbol's name, without its package.
 pub fn local_name(symbol_name: &str) -> String {
+    let is_one_word = symbol_name.starts_with(|first: char| first.is_ascii_uppercase())
+        && (symbol_name.bytes()).all(|byte| byte.is_ascii_uppercase() || byte.is_ascii_digit());
+    if is_one_word {
+        let mut spelling = symbol_name.to_ascii_lowercase();
+        spelling.extend(RESERVED.contains(&spelling.as_str()).then_some('\''));
+        return spelling;
+    }
     let inside_earmuffs = symbol_name
         .strip_prefix('*')
         .and_then(|rest| rest.strip_suffix('*'));
@@ -76,7 +83,7 @@ pub fn local_name(symbol_name: &str) -> String {
 /// The symbol name that a script name spells, if it has only letters, digits, inner hyphens and
 /// perhaps earmuffs. These are the names that `Quote` and `Key` accept bare.
 pub fn name_of_plain(script_name: &str) -> Option<String> {
-    let mut name = String::new();
+    let mut name = String::with_capacity(2 * script_name.len());
     for character in script_name.trim_matches('\'').chars() {
         if character == '\'' || character.is_ascii_uppercase() {
             name.push('-');

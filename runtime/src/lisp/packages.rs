@@ -1,7 +1,7 @@
 //! The standard packages, and finding and interning symbols. `packages.ys` describes the record
 //! of a package and has the functions that change it.
 
-use transcas_script::{Engine, Outcome, Symbol, Value};
+use transcas_script::{Engine, Outcome, Value, interned};
 
 use super::arguments::{designated_string, string};
 use super::arrays::string_of;
@@ -129,13 +129,18 @@ pub fn package_name(package: &Value) -> Option<String> {
 
 /// The package that has this name or nickname.
 pub fn find_package(engine: &mut Engine, name: &str) -> Option<Value> {
-    let all = engine.global("Lisp'Packages".into()).ok()??.pair_items()?;
-    all.into_iter().find(|package| {
-        is_named(package, name)
-            || listed(package, NICKNAMES)
-                .iter()
-                .any(|it| string_of(it).as_deref() == Some(name))
-    })
+    let all = engine
+        .global(interned!("Lisp'Packages"))
+        .ok()??
+        .pair_items()?;
+    let is_nicknamed = |package: &&Value| {
+        let nicknames = listed(package, NICKNAMES);
+        nicknames
+            .iter()
+            .any(|it| string_of(it).as_deref() == Some(name))
+    };
+    let named = all.iter().find(|package| is_named(package, name));
+    named.or_else(|| all.iter().find(is_nicknamed)).cloned()
 }
 
 /// The symbol of this name that is accessible in the package, made if there is none.
@@ -161,8 +166,8 @@ pub(super) fn find_symbol(package: &Value, name: &str) -> Option<(Value, Status)
             .iter()
             .find_map(|used| within(used, EXTERNALS))
     };
-    (within(package, EXTERNALS).map(|symbol| (symbol, Status::External)))
-        .or_else(|| Some((within(package, INTERNALS)?, Status::Internal)))
+    (within(package, INTERNALS).map(|symbol| (symbol, Status::Internal)))
+        .or_else(|| Some((within(package, EXTERNALS)?, Status::External)))
         .or_else(|| Some((inherited()?, Status::Inherited)))
 }
 
@@ -171,7 +176,7 @@ pub(super) fn standard_package(engine: &mut Engine) -> Value {
 }
 
 pub(super) fn is_package(value: &Value) -> bool {
-    value.as_record(Symbol::new("Package")).is_some()
+    value.as_record(interned!("Package")).is_some()
 }
 
 pub(super) fn is_named(package: &Value, name: &str) -> bool {
@@ -206,7 +211,7 @@ pub(super) fn is_unqualified(engine: &mut Engine, symbol: &Value) -> bool {
     }
 }
 
-fn exported_by_standard(engine: &mut Engine, name: &str) -> Option<Value> {
+pub(super) fn exported_by_standard(engine: &mut Engine, name: &str) -> Option<Value> {
     let (symbol, status) = find_symbol(&engine.extension::<Packages>().standard, name)?;
     (status == Status::External).then_some(symbol)
 }

@@ -103,10 +103,11 @@ pub fn is_standard(value: &Value) -> bool {
 }
 
 fn has_home(value: &Value, package: &str) -> bool {
-    let home = value
-        .as_record(symbol::SYMBOL)
-        .and_then(|record| record.get(PACKAGE));
-    home.is_some_and(|home| packages::is_named(&home, package))
+    let fields = value.as_record(symbol::SYMBOL).map(|it| it.items());
+    fields.is_some_and(|it| {
+        it.get(PACKAGE)
+            .is_some_and(|home| packages::is_named(home, package))
+    })
 }
 
 /// A new symbol with no package.
@@ -247,10 +248,12 @@ pub fn symbol_of_script_name(engine: &mut Engine, name: Symbol) -> Option<Value>
     }
     match super::names::name_of_plain(name.as_str()) {
         Some(plain) => packages::unqualified_symbol(engine, &plain),
-        None => packages::STANDARD_NAMES
-            .split_whitespace()
-            .find(|standard| local_name(standard) == name.as_str())
-            .map(|standard| packages::standard_symbol(engine, standard)),
+        None => {
+            let (None, spelled) = super::names::name_of_spelling(name.as_str())? else {
+                return None;
+            };
+            packages::exported_by_standard(engine, &spelled)
+        }
     }
 }
 

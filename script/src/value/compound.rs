@@ -60,6 +60,7 @@ impl Compound {
         self.head().as_atom()
     }
 
+    #[inline]
     pub fn arguments(&self) -> impl Iterator<Item = Value> + use<> {
         let mut rest = self.next();
         std::iter::from_fn(move || {
@@ -76,6 +77,7 @@ impl Compound {
         (arguments.next().is_none() && !found.iter().any(Value::is_unbound)).then_some(found)
     }
 
+    #[inline]
     pub fn arity(&self) -> usize {
         std::iter::successors(self.next(), Compound::next).count()
     }

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use transcas_grammars::rlisp::is_core_statement;
 use transcas_reader::{Limit, Source, Span};
 use transcas_runtime::lisp::{self, Places, TopLevel, standard};
-use transcas_script::{Engine, Fault, Origin, Outcome, Pending, Symbol, Unwind, Value};
+use transcas_script::{Engine, Fault, Origin, Outcome, Pending, Symbol, Unwind, Value, interned};
 
 use super::staging;
 use crate::tree::{Op, Variables};
@@ -287,11 +287,11 @@ fn apply_rules(engine: &mut Engine, form: &Value) -> Outcome {
     }
     let form = std::slice::from_ref(form);
     if !matches!(form, [Value::Pair(_)]) {
-        return engine.call("Form'Atom", form);
+        return engine.call(interned!("Form'Atom"), form);
     }
-    let name = Symbol::new(ENVIRONMENT);
+    let name = interned!(ENVIRONMENT);
     let environment = engine.global(name)?.unwrap_or(Value::FALSE);
-    let outcome = engine.call("Form'Compound", form);
+    let outcome = engine.call(interned!("Form'Compound"), form);
     engine.set_global(name, environment);
     outcome
 }

@@ -4,21 +4,23 @@
 //! uses a global, or the property lists, that the form uses too. So a program's own computation
 //! is not done twice.
 
-use std::collections::VecDeque;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use transcas_runtime::lisp::{is_standard, script_name, standard, symbol_of_script_name};
+use transcas_runtime::lisp::{script_name, standard, symbol_of_script_name};
 use transcas_script::{Engine, Origin, Outcome, Sandbox, Symbol, Value};
 
 use super::algebraic::{self, Mode};
 use super::dialect;
 use super::forms::current_origin;
 use super::language::{common_lisp, standard_lisp};
+use super::mentions::{
+    KeptReach, Mentions, is_standard_name, note_definition, reach, reach_without, setter,
+};
 use super::waiting::{State, Waiting};
 use crate::passes::{Context, Facts, Language, Unit, targets};
 use crate::rules::explain;
-use crate::tree::{Expr, Kind, Op};
+use crate::tree::{Expr, Op};
 
 const DEFINERS: &str = "
     Define defmacro Macro Template Accessors DefineStructure DefineCondition DefineType DefineSetf
@@ -35,21 +37,6 @@ const STEERS_TRANSLATION: &str = "
     setMacroCharacter setDispatchMacroCharacter makeDispatchMacroCharacter setSyntaxFromChar
     Sl'DeclareFluid Sl'DeclareGlobal fluid global unfluid share";
 
-const USES_PROPERTIES: &str = "
-    get Setf'get remprop symbolPlist Setf'symbolPlist Sl'get put flag flagp remflag Sl'remprop deflist";
-const USES_FUNCTIONS: &str = "
-    Define fboundp symbolFunction fdefinition Setf'symbolFunction Setf'fdefinition getd putd remd
-    copyd";
-const USES_ANYTHING: &str = "
-    eval load symbolValue Setf'symbolValue set boundp progv Sl'eval lispeval errorset Sl'set Sl'boundp";
-
-/// What code mentions. An assignment to `x` counts as a call of `Setf'x`.
-#[derive(Default, Clone)]
-struct Mentions {
-    functions: FxHashSet<Symbol>,
-    globals: FxHashSet<Symbol>,
-}
-
 #[derive(Default)]
 struct Stage {
     is_active: bool,
@@ -58,9 +45,12 @@ struct Stage {
     runs_at_once: bool,
     /// The present forms never run, unless they are definitions or a rule asks.
     is_passing_over: bool,
-    definitions: FxHashMap<Symbol, Mentions>,
+    /// For each macro, its reach, and how many forms had waited when it was last expanded.
+    expanders: FxHashMap<Symbol, (KeptReach, usize)>,
     /// Functions are not finished and run until some code might call them.
-    unrun_functions: Vec<Value>,
+    unrun_functions: Vec<(Option<Symbol>, Value)>,
+    /// A definition of one new function waits longer still, until the function is used.
+    offered_functions: FxHashMap<Symbol, Value>,
     waiting: Waiting,
     warned: FxHashSet<Symbol>,
     warnings: Vec<(Origin, String)>,
@@ -141,10 +131,12 @@ pub(super) fn add(engine: &mut Engine, tree: &Value) -> Outcome<()> {
             .iter()
             .all(|statement| matches!(statement.op(), Some(Op::Define | Op::IfUsed)))
         {
-            engine
-                .extension::<Stage>()
-                .unrun_functions
-                .push(tree.clone());
+            let name = match statements[..] {
+                [only] if only.is(Op::Define) => only.operands().first().and_then(Expr::op),
+                _ => None,
+            };
+            let unrun = &mut engine.extension::<Stage>().unrun_functions;
+            unrun.push((name.map(Op::symbol), tree.clone()));
         } else {
             statements
                 .iter()
@@ -230,9 +222,30 @@ fn prepare_hook(engine: &mut Engine, arguments: &[Value]) -> Outcome {
 }
 
 fn before_expanding(engine: &mut Engine, name: Symbol) -> Outcome<()> {
-    let reach = reach(engine, &Mentions::of_call(name));
-    let state = reach.state(engine);
+    let expanders = &mut engine.extension::<Stage>().expanders;
+    let (mut reach, waited) = expanders.remove(&name).unwrap_or_default();
+    let has_grown = reach.refresh(engine, name);
+    let stage = engine.extension::<Stage>();
+    let may_warn = has_grown && !stage.warned.contains(&name);
+    let (count, is_replaying) = (stage.waiting.count(), stage.is_replaying);
+    let state = match has_grown || waited != count {
+        false => Vec::new(),
+        true if reach.mentions.uses_anything() => vec![State::Anything],
+        true => reach.mentions.state(engine),
+    };
     bring_up_to_date(engine, &state);
+    if may_warn {
+        warn_of_changes(engine, name, &reach.mentions);
+    }
+    // While a form is replayed, nothing is brought up to date.
+    let waited = if is_replaying { usize::MAX } else { count };
+    let expanders = &mut engine.extension::<Stage>().expanders;
+    expanders.insert(name, (reach, waited));
+    Ok(())
+}
+
+fn warn_of_changes(engine: &mut Engine, name: Symbol, reach: &Mentions) {
+    let state = reach.state(engine);
     let assigns = |part: &State| matches!(part, State::Global(name) if reach.functions.contains(&setter(*name)));
     let has_globals = state.iter().any(|part| matches!(part, State::Global(_)));
     let changes_state = state.iter().any(assigns)
@@ -246,7 +259,6 @@ fn before_expanding(engine: &mut Engine, name: Symbol) -> Outcome<()> {
         );
         stage.warnings.push((origin, message));
     }
-    Ok(())
 }
 
 /// Runs, in order, the waiting forms that are connected with the state through what they use.
@@ -254,12 +266,24 @@ fn bring_up_to_date(engine: &mut Engine, state: &[State]) {
     if engine.extension::<Stage>().is_replaying {
         return;
     }
-    for function in std::mem::take(&mut engine.extension::<Stage>().unrun_functions) {
-        replay(engine, &function, Origin::NOWHERE);
+    for (name, tree) in std::mem::take(&mut engine.extension::<Stage>().unrun_functions) {
+        match name.filter(|&name| !engine.has_function(name)) {
+            Some(name) => {
+                let offered = &mut engine.extension::<Stage>().offered_functions;
+                offered.insert(name, tree);
+                engine.offer_function(name, define_offered);
+            }
+            None => replay(engine, &tree, Origin::NOWHERE),
+        }
     }
     for (tree, origin) in engine.extension::<Stage>().waiting.take(state) {
         replay(engine, &tree, origin);
     }
+}
+
+fn define_offered(engine: &mut Engine, name: Symbol) -> Outcome<()> {
+    let tree = engine.extension::<Stage>().offered_functions.remove(&name);
+    tree.map_or(Ok(()), |tree| run(engine, &tree, Context::Effect).map(drop))
 }
 
 /// Runs a top-level form, with its own allowance of steps. A failure is only a warning.
@@ -299,157 +323,6 @@ fn top_level_statements<'a>(expr: &'a Expr, found: &mut Vec<&'a Expr>) {
     }
 }
 
-fn note_definition(engine: &mut Engine, definition: &Expr) {
-    let Some((subject, others)) = definition.operands().split_first() else {
-        return;
-    };
-    let name = match subject.parts() {
-        Some((Op::Quote, [name])) => name.as_name(),
-        Some((op, _)) => Some(op.symbol()),
-        None => subject.as_name(),
-    };
-    let definitions = &mut engine.extension::<Stage>().definitions;
-    let mut note = |name: Symbol, parts: &[Expr]| {
-        let mentions = definitions.entry(name).or_default();
-        parts.iter().for_each(|part| mentions.add(part));
-    };
-    match (definition.op(), name, others) {
-        (Some(Op::Template), Some(name), [template, expander]) => {
-            note(template_of(name), &template.operands()[2..]);
-            note(name, &expander.operands()[1..]);
-        }
-        (Some(Op::Macro), Some(name), [_, template]) => {
-            note(template_of(name), std::slice::from_ref(template))
-        }
-        (Some(Op::IfUsed), ..) | (_, None, _) => {}
-        (_, Some(name), _) => {
-            note(
-                name,
-                subject
-                    .operands()
-                    .get(usize::from(subject.is(Op::Quote))..)
-                    .unwrap_or_default(),
-            );
-            note(name, others);
-        }
-    }
-}
-
-/// All that code mentions, itself or through the functions that it calls.
-fn reach(engine: &mut Engine, mentions: &Mentions) -> Mentions {
-    reach_without(engine, mentions, &FxHashSet::default())
-}
-
-fn reach_without(
-    engine: &mut Engine,
-    mentions: &Mentions,
-    left_out: &FxHashSet<Symbol>,
-) -> Mentions {
-    // In a system like REDUCE nearly every function leads to `eval`, and from there to all others.
-    let ends: Vec<Symbol> = match standard::is_loaded(engine) {
-        true => USES_ANYTHING.split_whitespace().map(Symbol::new).collect(),
-        false => Vec::new(),
-    };
-    let definitions = &engine.extension::<Stage>().definitions;
-    let mut reach = mentions.clone();
-    let mut waiting: VecDeque<Symbol> = mentions.functions.iter().copied().collect();
-    while let Some(name) = waiting.pop_front().filter(|name| !ends.contains(name)) {
-        if let Some(called) = definitions.get(&name).filter(|_| !left_out.contains(&name)) {
-            reach.globals.extend(&called.globals);
-            let new = called.functions.iter();
-            waiting.extend(new.filter(|&&callee| reach.functions.insert(callee)));
-        }
-    }
-    reach
-}
-
-impl Mentions {
-    fn of(expr: &Expr) -> Mentions {
-        let mut mentions = Mentions::default();
-        mentions.add(expr);
-        mentions
-    }
-
-    fn of_call(name: Symbol) -> Mentions {
-        Mentions {
-            functions: [name].into_iter().collect(),
-            ..Mentions::default()
-        }
-    }
-
-    fn add(&mut self, expr: &Expr) {
-        match &expr.kind {
-            Kind::Name(name) => drop(self.globals.insert(*name)),
-            Kind::Call(Op::Fn, operands) if operands.len() == 1 => {
-                self.functions.extend(operands[0].as_name())
-            }
-            Kind::Call(op, operands) if !op.is_constant() && *op != Op::Unquote => {
-                self.functions.insert(op.symbol());
-                let places = targets(expr)
-                    .iter()
-                    .filter_map(|place| place.as_name().or(place.op().map(Op::symbol)));
-                self.functions.extend(places.map(setter));
-                let called = operands
-                    .first()
-                    .filter(|_| *op == Op::MacroCall)
-                    .and_then(Expr::as_name);
-                self.functions.extend(called.map(template_of));
-                operands
-                    .iter()
-                    .skip(usize::from(called.is_some()))
-                    .for_each(|operand| self.add(operand));
-            }
-            _ => {}
-        }
-    }
-
-    fn calls_any(&self, names: &str) -> bool {
-        names
-            .split_whitespace()
-            .any(|name| self.functions.contains(&Symbol::new(name)))
-    }
-
-    fn state(&self, engine: &mut Engine) -> Vec<State> {
-        let own = self
-            .globals
-            .iter()
-            .filter(|&&name| !is_standard_name(engine, name));
-        let mut state: Vec<State> = own.map(|&name| State::Global(name)).collect();
-        // A function that no definition names may be made by a waiting form.
-        let is_unknown = |name: &Symbol| {
-            name.as_str()
-                .starts_with(|first: char| !first.is_ascii_uppercase())
-                && Op::of(*name) == Op::Other(*name)
-                && !(engine.has_function(*name) || engine.has_form(*name))
-                && !engine.extension::<Stage>().definitions.contains_key(name)
-        };
-        let calls_unknown = self
-            .functions
-            .iter()
-            .filter(|name| name.as_str().contains(char::is_alphabetic))
-            .any(is_unknown);
-        state.extend((calls_unknown || self.calls_any(USES_FUNCTIONS)).then_some(State::Functions));
-        state.extend(self.calls_any(USES_PROPERTIES).then_some(State::Properties));
-        state.extend(self.calls_any(USES_ANYTHING).then_some(State::Anything));
-        state
-    }
-}
-
-fn setter(name: Symbol) -> Symbol {
-    Symbol::new(&format!("Setf'{name}"))
-}
-
-/// The name under which the mentions of a macro's template, as opposed to its expander, are kept.
-fn template_of(name: Symbol) -> Symbol {
-    Symbol::new(&format!("Template'{name}"))
-}
-
 fn is_among(name: Symbol, names: &str) -> bool {
     names.split_whitespace().any(|known| known == name.as_str())
-}
-
-fn is_standard_name(engine: &mut Engine, name: Symbol) -> bool {
-    name.as_str() == "Environment"
-        || (engine.has_global(name)
-            && symbol_of_script_name(engine, name).is_some_and(|symbol| is_standard(&symbol)))
 }

@@ -45,6 +45,11 @@ impl Waiting {
         self.groups.entry(group).or_default().extend(numbered);
     }
 
+    /// How many forms have been noted.
+    pub(super) fn count(&self) -> usize {
+        self.count
+    }
+
     /// Removes the forms that may have a bearing on the state, and gives them in order.
     pub(super) fn take(&mut self, state: &[State]) -> Vec<(Value, Origin)> {
         let mut forms = Vec::new();
@@ -63,11 +68,11 @@ impl Waiting {
     }
 
     fn group(&mut self, part: State) -> State {
-        let path: Vec<State> =
-            std::iter::successors(Some(part), |part| self.merged_into.get(part).copied()).collect();
-        let (&group, members) = path.split_last().unwrap_or((&part, &[]));
-        self.merged_into
-            .extend(members.iter().map(|&member| (member, group)));
+        let path = std::iter::successors(Some(part), |part| self.merged_into.get(part).copied());
+        let (group, mut member) = (path.last().unwrap_or(part), part);
+        while let Some(next) = self.merged_into.get_mut(&member) {
+            member = std::mem::replace(next, group);
+        }
         group
     }
 }

@@ -1,12 +1,13 @@
 //! What a token stands for: a number or a symbol. The printer asks here which names need bars.
 
 use dashu_int::{IBig, UBig};
-use transcas_script::{Engine, Outcome, Value, number};
+use transcas_script::{Engine, Outcome, Value, interned, number};
 
 use crate::lisp::arguments::radix;
 use crate::lisp::characters::{downcase, upcase};
+use crate::lisp::keyword;
 use crate::lisp::packages::{self, Status, find_package, find_symbol, intern};
-use crate::lisp::{keyword, symbol_name};
+use crate::lisp::symbols::is_named;
 
 /// What the reader does with the case of letters that are not escaped.
 #[derive(Clone, Copy, PartialEq)]
@@ -19,10 +20,10 @@ pub(super) enum Case {
 
 impl Case {
     pub(super) fn named(mode: &Value) -> Case {
-        match symbol_name(mode).as_deref() {
-            Some("DOWNCASE") => Case::Lower,
-            Some("PRESERVE") => Case::Preserve,
-            Some("INVERT") => Case::Invert,
+        match mode {
+            _ if is_named(mode, "DOWNCASE") => Case::Lower,
+            _ if is_named(mode, "PRESERVE") => Case::Preserve,
+            _ if is_named(mode, "INVERT") => Case::Invert,
             _ => Case::Upper,
         }
     }
@@ -38,10 +39,11 @@ pub(super) struct Settings {
 
 impl Settings {
     pub(super) fn current(engine: &mut Engine) -> Outcome<Settings> {
-        let mut variable = |name: &str| Ok(engine.global(name.into())?.unwrap_or(Value::FALSE));
-        let (package, base) = (variable("'package'")?, variable("'readBase'")?);
-        let format = symbol_name(&variable("'readDefaultFloatFormat'")?);
-        let mode = if let Value::Record(table) = variable("'readtable'")? {
+        let mut variable = |name| Ok(engine.global(name)?.unwrap_or(Value::FALSE));
+        let package = variable(interned!("'package'"))?;
+        let base = variable(interned!("'readBase'"))?;
+        let format = variable(interned!("'readDefaultFloatFormat'"))?;
+        let mode = if let Value::Record(table) = variable(interned!("'readtable'"))? {
             table.get(0)
         } else {
             None
@@ -50,13 +52,20 @@ impl Settings {
             package: packages::designated_package(engine, &package)?,
             case: mode.as_ref().map_or(Case::Upper, Case::named),
             radix: radix(engine, &base)?,
-            prefers_double: matches!(format.as_deref(), Some("DOUBLE-FLOAT" | "LONG-FLOAT")),
+            prefers_double: is_named(&format, "DOUBLE-FLOAT") || is_named(&format, "LONG-FLOAT"),
         })
     }
 }
 
 /// The number or symbol that a token stands for, or what is wrong with it.
 pub(super) fn atom(engine: &mut Engine, token: &str, settings: &Settings) -> Result<Value, String> {
+    let is_plain_name = token.starts_with(|first: char| first.is_ascii_alphabetic())
+        && token
+            .bytes()
+            .all(|byte| byte.is_ascii() && !b":|\\".contains(&byte));
+    if is_plain_name && settings.radix <= 10 && settings.case == Case::Upper {
+        return Ok(intern(&settings.package, &token.to_ascii_uppercase()));
+    }
     if let Some(number) = number(token, settings.radix, settings.prefers_double) {
         return number;
     }
