@@ -6,6 +6,7 @@ use clap::value_parser;
 use transcas_reader::Limit;
 use transcas_script::Watch;
 
+pub(crate) use self::system::memory_cap;
 use crate::{interrupt, report};
 
 const PAUSE: Duration = Duration::from_millis(10);
@@ -55,7 +56,7 @@ pub(crate) fn arguments() -> impl Iterator<Item = String> {
 impl Options {
     /// `inputs` are named if no one file is to blame.
     pub(crate) fn enforce(&self, inputs: String) {
-        let cap = system::memory_cap();
+        let cap = memory_cap();
         // The stack and the allocator hold address space that they do not use.
         let share = |limit: Limit, parts: usize, least: u64| {
             cap.map(|cap| {
@@ -132,7 +133,7 @@ mod system {
     use rustix::process::{Resource, getrlimit};
     use rustix::time::{ClockId, clock_gettime};
 
-    pub(super) fn memory_cap() -> Option<usize> {
+    pub(crate) fn memory_cap() -> Option<usize> {
         let caps = [Resource::As, Resource::Data].map(|resource| getrlimit(resource).current);
         caps.into_iter().flatten().min()?.try_into().ok()
     }
@@ -152,7 +153,7 @@ mod system {
 /// Elsewhere only the engine's own checks apply.
 #[cfg(not(target_os = "linux"))]
 mod system {
-    pub(super) fn memory_cap() -> Option<usize> {
+    pub(crate) fn memory_cap() -> Option<usize> {
         None
     }
 

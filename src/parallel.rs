@@ -9,6 +9,7 @@ use std::thread;
 use transcas_script::with_deep_stack;
 
 use crate::code::Code;
+use crate::limits;
 use crate::report::{self, Status};
 
 const VARIABLE: &str = "TRANSCAS_JOBS";
@@ -82,18 +83,7 @@ fn threads(pieces: usize) -> usize {
     let cores = || {
         thread::available_parallelism()
             .ok()
-            .filter(|_| !is_address_space_capped())
+            .filter(|_| limits::memory_cap().is_none())
     };
     asked.or_else(cores).map_or(1, NonZero::get).min(pieces)
-}
-
-#[cfg(unix)]
-fn is_address_space_capped() -> bool {
-    use rustix::process::{Resource, getrlimit};
-    getrlimit(Resource::As).current.is_some()
-}
-
-#[cfg(not(unix))]
-fn is_address_space_capped() -> bool {
-    false
 }
