@@ -67,16 +67,10 @@ pub fn expression_at(
         start: offset,
         is_procedure,
     });
-    let mut reader = Reader::new(grammar(), lexer);
-    let Some(node) = reader.read_form(text, &Table(syntax.clone())) else {
-        return Err(Diagnostic::error(
-            Span::default(),
-            "an expression is missing",
-        ));
-    };
-    if let Some(fault) = node.diagnostic() {
-        return Err(fault.clone());
-    }
+    // Recovery would lex on, and so run the parser of every later statement.
+    let tree = Reader::new(grammar(), lexer).read_first(text, &Table(syntax.clone()))?;
+    let missing = || Diagnostic::error(Span::default(), "an expression is missing");
+    let node = tree.forms().next().ok_or_else(missing)?;
     let syntax = &syntax.borrow();
     Ok((View { text, syntax }.form(node)?, node.span().end as usize))
 }

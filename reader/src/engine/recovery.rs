@@ -263,7 +263,7 @@ impl<L: Lexer> Reader<'_, L> {
         Diagnostic::error(token.span, message).with_hint(hint)
     }
 
-    fn describe(&self, text: &str, fault: &Fault, end: u32) -> Diagnostic {
+    pub(super) fn describe(&self, text: &str, fault: &Fault, end: u32) -> Diagnostic {
         let found = self.tree.tokens.get(fault.position as usize);
         let span = found.map_or_else(|| self.token(self.trim_trivia(end) - 1).span, |at| at.span);
         match (&fault.cause, found) {
