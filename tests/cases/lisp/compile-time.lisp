@@ -81,3 +81,8 @@
 (show (with-package-iterator (next :p :external)
     (sort (loop for (more s) = (multiple-value-list (next)) while more collect (symbol-name s))
     #'string<)))
+
+(defun print-pair (stream pair)
+  (pprint-logical-block (stream pair :prefix "<" :suffix ">")
+    (write (pprint-pop) :stream stream)))
+(print-pair *standard-output* '(1 2))

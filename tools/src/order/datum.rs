@@ -7,7 +7,7 @@ pub(super) enum Datum {
     /// Both parts are in lower case. A keyword's package is empty.
     Symbol(Option<String>, String),
     Text(String),
-    /// `'x` is `(quote x)`, and so are `#'x` and `` `x ``.
+    /// Also what a prefix stands for: `'x` and `#'x` are `(quote x)`, `,x` is `(unquote x)`.
     List(Vec<Datum>),
     Other,
 }
@@ -53,17 +53,18 @@ impl Features {
             Kind::String => Datum::Text(text.trim_matches('"').replace('\\', "")),
             Kind::Character => Datum::Text(text[2..].to_owned()),
             Kind::List | Kind::Vector => Datum::List(parts),
-            Kind::Quote | Kind::Function | Kind::Backquote => {
-                parts.insert(0, symbol("quote"));
-                Datum::List(parts)
-            }
-            Kind::ReadEval => {
-                parts.insert(0, symbol("load-time-value"));
-                Datum::List(parts)
-            }
+            Kind::Quote | Kind::Function => headed("quote", parts),
+            Kind::Backquote => headed("backquote", parts),
+            Kind::Unquote | Kind::Splice => headed("unquote", parts),
+            Kind::ReadEval => headed("load-time-value", parts),
             _ => parts.pop().unwrap_or(Datum::Other),
         })
     }
+}
+
+fn headed(operator: &str, mut parts: Vec<Datum>) -> Datum {
+    parts.insert(0, symbol(operator));
+    Datum::List(parts)
 }
 
 fn symbol(written: &str) -> Datum {

@@ -8,6 +8,7 @@ pub(super) fn summary(text: &str, features: &Features, names: &mut Names) -> Sum
         names,
         summary: Summary::default(),
         item: Item::default(),
+        is_in_template: false,
     };
     for form in features.read(text) {
         survey.top_level(&form);
@@ -23,6 +24,7 @@ struct Survey<'a> {
     names: &'a mut Names,
     summary: Summary,
     item: Item,
+    is_in_template: bool,
 }
 
 impl Survey<'_> {
@@ -197,7 +199,12 @@ impl Survey<'_> {
                     None => {}
                 }
                 self.item.runs |= matches!(datum.as_call(), Some(("load-time-value", _)));
+                let outer = self.is_in_template;
+                if let Some((prefix @ ("backquote" | "unquote"), _)) = datum.as_call() {
+                    self.is_in_template = prefix == "backquote";
+                }
                 items.iter().for_each(|item| self.mentions(item));
+                self.is_in_template = outer;
             }
             _ => {}
         }
@@ -225,15 +232,18 @@ impl Survey<'_> {
     }
 
     fn mention(&mut self, space: Space, name: &str) {
-        self.item.mentions.push(self.names.get(space, name));
+        let list = match self.is_in_template && space != Space::Package {
+            true => &mut self.item.template,
+            false => &mut self.item.mentions,
+        };
+        list.push(self.names.get(space, name));
     }
 }
 
-/// Whether a form only stores code, and so calls none of it.
+/// Whether a form only stores code. A macro is not such, since what it calls is needed with it.
 fn is_inert(operator: &str) -> bool {
     let kinds = [
         "fun",
-        "macro",
         "method",
         "generic",
         "class",

@@ -43,6 +43,7 @@ pub(super) fn summary(language: &Language, text: &str, names: &mut Names) -> Sum
             runs: defined.is_none(),
             defines: Vec::from_iter(defined.map(|it| (name(it.name), meaning))),
             mentions: form.leaves().into_iter().map(name).collect(),
+            ..Item::default()
         });
     }
     summary

@@ -38,6 +38,8 @@ pub(super) struct Summary {
 pub(super) struct Item {
     pub(super) defines: Vec<(Name, Meaning)>,
     pub(super) mentions: Vec<Name>,
+    /// What it mentions in code that it only builds. The users of a macro need that.
+    pub(super) template: Vec<Name>,
     /// Whether loading it calls what it mentions.
     pub(super) runs: bool,
 }
@@ -132,6 +134,16 @@ pub(super) fn add_needs(
         let mut mentioned: FxHashMap<Name, u64> = FxHashMap::default();
         for name in items(unit).flat_map(mentions) {
             *mentioned.entry(name).or_default() += 1;
+        }
+        let mut unexpanded: Vec<Name> = mentioned.keys().copied().collect();
+        while let Some(name) = unexpanded.pop() {
+            let macros = of(name).filter(|by| by.meaning == Meaning::Macro);
+            for &inner in macros.flat_map(|by| &by.item.template) {
+                mentioned.entry(inner).or_insert_with(|| {
+                    unexpanded.push(inner);
+                    1
+                });
+            }
         }
         let running = items(unit).filter(|item| item.runs);
         let called: FxHashSet<Name> = running.flat_map(mentions).collect();
