@@ -20,6 +20,8 @@ const LOADING: [&str; 5] = [
 
 #[derive(Default)]
 pub(super) struct Packages {
+    /// The folder above the evaluator's. Each folder in it holds packages that belong together.
+    root: PathBuf,
     /// Every module that a `create!-package` has named, with its folder.
     modules: FxHashMap<String, PathBuf>,
     /// The folder of the last module.
@@ -32,10 +34,24 @@ pub(super) struct Packages {
 }
 
 impl Packages {
+    pub(super) fn around(evaluator: Option<&Path>) -> Packages {
+        let root = evaluator.and_then(|file| file.parent()?.parent());
+        Packages {
+            root: root.map(Path::to_owned).unwrap_or_default(),
+            ..Packages::default()
+        }
+    }
+
+    fn folder_of(&self, file: &Path) -> PathBuf {
+        let mut folders = file.ancestors().skip(1);
+        let own = folders.find(|folder| folder.parent() == Some(&self.root));
+        own.or(file.parent()).unwrap_or(file).to_owned()
+    }
+
     pub(super) fn has_module(&self, file: &Path) -> bool {
         let name = file.file_stem().and_then(|stem| stem.to_str());
         let folder = name.and_then(|name| self.modules.get(name));
-        folder.is_some_and(|folder| Some(&**folder) == file.parent())
+        folder.is_some_and(|folder| *folder == self.folder_of(file))
     }
 
     /// Notes that a module begins. The core ends with the folder that defines the evaluator.
@@ -46,7 +62,7 @@ impl Packages {
         has_passed_evaluator: bool,
         syntax: &mut Syntax,
     ) -> bool {
-        let folder = file.parent().unwrap_or(file).to_owned();
+        let folder = self.folder_of(file);
         let left = std::mem::replace(&mut self.folder, folder);
         if left == self.folder || !has_passed_evaluator {
             return false;
@@ -62,18 +78,19 @@ impl Packages {
     /// Follows the statements that define and load packages.
     pub(super) fn note(&mut self, statement: &Form, file: &Path, syntax: &mut Syntax) {
         match statement.as_call() {
-            Some(("symbolic" | "algebraic" | "progn", parts)) => {
-                parts.iter().for_each(|part| self.note(part, file, syntax))
-            }
+            Some(("procedure" | "quote", _)) => return,
             Some(("create-package", [modules, ..])) => {
-                let folder = file.parent().unwrap_or(file);
+                let folder = self.folder_of(file);
                 let modules = names(modules).into_iter();
                 self.modules
-                    .extend(modules.map(|name| (name.to_owned(), folder.to_owned())));
+                    .extend(modules.map(|name| (name.to_owned(), folder.clone())));
             }
             Some((LISTING, [word, items @ ..])) => self.load(word.as_name(), items, syntax),
             Some((word, items)) => self.load(Some(word), items, syntax),
             None => {}
+        }
+        for part in statement.items() {
+            self.note(part, file, syntax);
         }
     }
 

@@ -156,13 +156,14 @@ impl Reading {
         if survey.evaluator.is_some() || survey.extends_system {
             algebraic::expect_evaluator(engine, survey.evaluator.is_some());
         }
+        let packages = Packages::around(survey.evaluator.as_ref().map(|it| Path::new(it.name())));
         Reading {
             mode: None,
             mode_outside_module: None,
             awaited: survey.evaluator,
             is_in_module: false,
             keeps_results: false,
-            packages: Packages::default(),
+            packages,
             file: PathBuf::new(),
             prints_results: options.prints_results,
             unechoed: None,
@@ -262,9 +263,12 @@ impl Reading {
         if is_type_declaration(&form) && !parsers::has_result(engine, span.start) {
             return Some(TopLevel::Skipped(span));
         }
-        let (mut datum, places) = parsers::statement_datum(engine, &form);
+        let (mut datum, mut places) = parsers::statement_datum(engine, &form);
         if dialect == Dialect::Rlisp {
             datum = self.statement(engine, &form, datum, statement.is_echoed, span)?;
+            places
+                .lists
+                .extend(datum.address().map(|address| (address, span)));
         }
         Some(TopLevel::Form(ReadForm {
             datum,

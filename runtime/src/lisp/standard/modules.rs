@@ -55,7 +55,7 @@ fn find(engine: &mut Engine, arguments: &[Value]) -> Outcome {
 }
 
 /// The folders of the loaded files, the latest first; a folder of the module's name in or beside
-/// one of those; and the other folders of a tree that has supplied several.
+/// one of those; and two levels of the other folders in a tree that has supplied several.
 fn folders_near(engine: &Engine, module: &str) -> Vec<PathBuf> {
     let mut own: Vec<PathBuf> = Vec::new();
     for file in loaded_files(engine) {
@@ -73,10 +73,16 @@ fn folders_near(engine: &Engine, module: &str) -> Vec<PathBuf> {
     trees.retain(|tree| parents.clone().filter(|parent| parent == tree).count() > 1);
     trees.sort();
     trees.dedup();
-    for entries in trees.into_iter().flat_map(Path::read_dir) {
-        let mut folders: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
-        folders.sort();
-        near.extend(folders);
-    }
+    let below: Vec<PathBuf> = trees.into_iter().flat_map(subfolders).collect();
+    near.extend(below.iter().cloned());
+    near.extend(below.iter().flat_map(|folder| subfolders(folder)));
     near
+}
+
+fn subfolders(folder: &Path) -> Vec<PathBuf> {
+    let entries = folder.read_dir().into_iter().flatten().flatten();
+    let mut folders: Vec<PathBuf> = entries.map(|entry| entry.path()).collect();
+    folders.retain(|path| path.is_dir());
+    folders.sort();
+    folders
 }
