@@ -191,7 +191,9 @@ impl<H: Host> RlispLexer<H> {
         let (context, syntax) = (&self.context, self.syntax.borrow());
         let header = context.headers.last().copied();
         // Before these, a word cannot begin a statement.
-        let stands_alone = after.starts_with([';', '$', ',', ')', ':', '}']);
+        let stands_alone = after.starts_with([';', '$', ',', ')', '}'])
+            || after.starts_with(":=")
+            || (after.starts_with(':') && syntax.word_length(after, Lexeme::Mark, 1) == 1);
         let is_first = context.previous == Kind::Fragment;
         match name {
             _ if is_first && self.fragment.is_some_and(|it| it.is_procedure) => Kind::Procedure,
@@ -342,9 +344,9 @@ fn begins_procedure_at_once(text: &str) -> bool {
     spelled(&text[..lexemes::first(text).1]) == "procedure"
 }
 
-/// The length of the lexemes that come before the next terminator outside brackets.
+/// The length of the lexemes that come before the next terminator outside groups and blocks.
 fn up_to_terminator(text: &str) -> usize {
-    let (mut length, mut depth) = (0, 0usize);
+    let (mut length, mut depth, mut brackets) = (0, 0usize, 0usize);
     while length < text.len() && !(depth == 0 && text[length..].starts_with([';', '$'])) {
         let rest = &text[length..];
         let next = if rest.starts_with("<<") || rest.starts_with(">>") {
@@ -354,9 +356,11 @@ fn up_to_terminator(text: &str) -> usize {
         };
         match spelled(&rest[..next]).as_str() {
             _ if rest.starts_with('!') => {}
-            "(" | "{" | "<<" | "begin" => depth += 1,
-            ")" | "}" | ">>" | "end" if depth == 0 => break,
-            ")" | "}" | ">>" | "end" => depth = depth.saturating_sub(1),
+            "<<" | "begin" => depth += 1,
+            "(" | "{" => brackets += 1,
+            ">>" | "end" if depth > 0 => depth -= 1,
+            ")" | "}" if brackets > 0 => brackets -= 1,
+            ")" | "}" | ">>" | "end" => break,
             _ => {}
         }
         length += next;

@@ -1,7 +1,7 @@
 //! Keeps apart the packages of a whole system, each of which is written to be compiled with only
 //! the system's core and the packages that it loads.
 //!
-//! The syntax that one folder's modules declare is set aside when another folder's begin, and comes
+//! What one folder's modules declare of syntax and forming is set aside when another folder's begin, and comes
 //! back where one of its packages is loaded. Otherwise a package that gives `+` a meaning of its own
 //! would change every package after it.
 
@@ -9,6 +9,8 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use transcas_grammars::rlisp::{Form, LISTING, Syntax};
+use transcas_runtime::lisp::string_of;
+use transcas_script::{Engine, Value};
 
 const LOADING: [&str; 5] = [
     "load",
@@ -28,14 +30,30 @@ pub(super) struct Packages {
     folder: PathBuf,
     /// How many declarations belong to the core, once that has ended.
     core: Option<usize>,
+    core_folders: FxHashSet<PathBuf>,
     set_aside: FxHashMap<PathBuf, Vec<Form>>,
     /// The folders whose syntax is in force again.
     loaded: FxHashSet<PathBuf>,
 }
 
+pub(super) fn install(engine: &mut Engine) {
+    engine.define_native("Package'Folder", 0, 0, |engine, _| {
+        Ok(Value::text(
+            engine.extension::<Packages>().folder.to_string_lossy(),
+        ))
+    });
+    engine.define_native("Package'IsInForce", 1, 1, |engine, arguments| {
+        let folder = PathBuf::from(string_of(&arguments[0]).unwrap_or_default());
+        let packages = engine.extension::<Packages>();
+        let is_set_aside =
+            packages.set_aside.contains_key(&folder) && !packages.loaded.contains(&folder);
+        Ok((!is_set_aside || packages.core_folders.contains(&folder)).into())
+    });
+}
+
 impl Packages {
-    pub(super) fn around(evaluator: Option<&Path>) -> Packages {
-        let root = evaluator.and_then(|file| file.parent()?.parent());
+    pub(super) fn around(evaluator: &Path) -> Packages {
+        let root = evaluator.parent().and_then(Path::parent);
         Packages {
             root: root.map(Path::to_owned).unwrap_or_default(),
             ..Packages::default()
@@ -64,6 +82,9 @@ impl Packages {
     ) -> bool {
         let folder = self.folder_of(file);
         let left = std::mem::replace(&mut self.folder, folder);
+        if self.core.is_none() {
+            self.core_folders.insert(left.clone());
+        }
         if left == self.folder || !has_passed_evaluator {
             return false;
         }

@@ -9,7 +9,7 @@ use transcas_grammars::rlisp::{self, CUSTOM, Form, Host, Reads, Syntax};
 use transcas_reader::{Source, Span};
 use transcas_runtime::lisp::standard::{datum, identifier, inverted};
 use transcas_runtime::lisp::{Places, symbol_name};
-use transcas_script::{Engine, Outcome, Value};
+use transcas_script::{Engine, Outcome, Symbol, Value};
 
 use super::decimals;
 use crate::rules::explain;
@@ -43,6 +43,15 @@ pub(super) fn install(engine: &mut Engine) {
     engine.define_native("Parser'IsStatement", 1, 1, |engine, arguments| {
         Ok(reads(engine, &arguments[0]).is_some().into())
     });
+}
+
+/// The functions that the program's hooks may call without its defining them.
+pub(super) fn lent_functions(engine: &mut Engine) -> Vec<Symbol> {
+    let names = Evaluator(engine).ask("Hook'LentNames", &[]);
+    let names = names
+        .and_then(|names| names.pair_items())
+        .unwrap_or_default();
+    names.iter().filter_map(Value::as_atom).collect()
 }
 
 pub(super) fn syntax(engine: &mut Engine) -> Rc<RefCell<Syntax>> {

@@ -54,7 +54,11 @@ fn finish(
 ) -> Vec<Translation> {
     let language = staging::language(engine);
     let operators = match standard::is_loaded(engine) {
-        true => algebraic::settle_operators(&mut drafts),
+        true => {
+            let mut operators = algebraic::settle_operators(&mut drafts);
+            operators.extend(super::parsers::lent_functions(engine));
+            operators
+        }
         false => FxHashSet::default(),
     };
     for form in drafts.iter_mut().flat_map(|draft| &mut draft.forms) {

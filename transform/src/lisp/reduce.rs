@@ -83,7 +83,14 @@ fn entry_call(engine: &mut Engine, entry: &str) -> Option<Value> {
 #[derive(Default)]
 struct LastMode(Mode);
 
+/// Set if the program defines RLISP's reader, and so RLISP's own statements.
+#[derive(Default)]
+struct BringsReader(bool);
+
 pub(super) fn install(engine: &mut Engine) {
+    engine.define_native("HasReader", 0, 0, |engine, _| {
+        Ok(engine.extension::<BringsReader>().0.into())
+    });
     engine.define_native("ReadingMode", 0, 0, |engine, _| {
         let mode = engine.extension::<LastMode>().0;
         Ok(mode_name(engine, mode))
@@ -145,7 +152,6 @@ struct Reading {
     is_in_module: bool,
     /// The file uses `ws`, the value of the last statement.
     keeps_results: bool,
-    packages: Packages,
     file: PathBuf,
     prints_results: bool,
     unechoed: Option<Span>,
@@ -156,14 +162,16 @@ impl Reading {
         if survey.evaluator.is_some() || survey.extends_system {
             algebraic::expect_evaluator(engine, survey.evaluator.is_some());
         }
-        let packages = Packages::around(survey.evaluator.as_ref().map(|it| Path::new(it.name())));
+        engine.extension::<BringsReader>().0 |= survey.has_reader;
+        if let Some(file) = &survey.evaluator {
+            *engine.extension() = Packages::around(Path::new(file.name()));
+        }
         Reading {
             mode: None,
             mode_outside_module: None,
             awaited: survey.evaluator,
             is_in_module: false,
             keeps_results: false,
-            packages,
             file: PathBuf::new(),
             prints_results: options.prints_results,
             unechoed: None,
@@ -229,7 +237,7 @@ impl Reading {
         self.keeps_results =
             algebraic::has_evaluator(engine) && words.any(|word| word.eq_ignore_ascii_case("ws"));
         // A package's modules are compiled in symbolic mode, whether they say so or not.
-        let is_module = self.packages.has_module(&self.file);
+        let is_module = engine.extension::<Packages>().has_module(&self.file);
         let mode_before = is_module.then(|| self.mode.replace(Mode::Symbolic));
         let outer = std::mem::replace(engine.extension(), Cursor::at_start(source));
         let syntax = parsers::syntax(engine);
@@ -330,15 +338,13 @@ impl Reading {
     fn follow_packages(&mut self, engine: &mut Engine, statement: &Form, effect: &Effect) {
         let has_passed_evaluator = algebraic::has_evaluator(engine) && self.awaited.is_none();
         let syntax = parsers::syntax(engine);
-        let syntax = &mut syntax.borrow_mut();
+        let (syntax, packages) = (&mut syntax.borrow_mut(), engine.extension::<Packages>());
         if matches!(effect, Effect::OnModule)
-            && self
-                .packages
-                .enter(&self.file, has_passed_evaluator, syntax)
+            && packages.enter(&self.file, has_passed_evaluator, syntax)
         {
             self.mode_outside_module = None;
         }
-        self.packages.note(statement, &self.file, syntax);
+        packages.note(statement, &self.file, syntax);
     }
 
     /// The mode that a statement is read in, and the statement without its prefix.
