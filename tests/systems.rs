@@ -81,7 +81,7 @@ fn a_package_keeps_its_syntax_to_itself_and_to_those_that_load_it() {
         (
             "odd/odd.red",
             b"module odd; create!-package('(odd), nil); newtok '((!+) joined); infix joined;
-            procedure a + b; list(a, b); share s; s := 5; endmodule; end;",
+            on nosuchswitch; procedure a + b; list(a, b); share s; s := 5; endmodule; end;",
         ),
         (
             "plain/plain.red",

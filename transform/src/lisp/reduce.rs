@@ -268,7 +268,8 @@ impl Reading {
             Ok(form) => form,
             Err(diagnostic) => return Some(TopLevel::Error { span, diagnostic }),
         };
-        if is_type_declaration(&form) && !parsers::has_result(engine, span.start) {
+        let is_unchecked = is_type_declaration(&form) && !parsers::has_result(engine, span.start);
+        if is_unchecked || self.is_for_compiler(engine, &form) {
             return Some(TopLevel::Skipped(span));
         }
         let (mut datum, mut places) = parsers::statement_datum(engine, &form);
@@ -283,6 +284,14 @@ impl Reading {
             span,
             places,
         }))
+    }
+
+    /// A system's packages are compiled, and a switch that one sets at top level is set only
+    /// while that is done.
+    fn is_for_compiler(&self, engine: &mut Engine, form: &Form) -> bool {
+        matches!(form.as_call(), Some((LISTING, [word, ..])) if matches!(word.as_name(), Some("on" | "off")))
+            && algebraic::has_evaluator(engine)
+            && engine.extension::<Packages>().has_module(&self.file)
     }
 
     /// The form that tells the rules a statement's mode and terminator.
