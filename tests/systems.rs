@@ -167,6 +167,29 @@ fn a_system_with_its_own_reader_is_given_its_test_files() {
 }
 
 #[test]
+fn a_source_that_runs_on_a_translated_system_has_its_operators() {
+    let reader = b"symbolic; procedure xread u; nil; procedure both(a, b); list(a, b);
+        preclis!* := '(plus both times); put('!&, 'switch!*, '(((!& nil both)))); end;";
+    let main = b"symbolic print(1 && 2 * 3)$ end;";
+    let folder = folder_with(&[
+        ("core.red", SYSTEM),
+        ("reader.red", reader),
+        ("main.red", main),
+    ]);
+    transcas(
+        folder.path(),
+        &["translate", "core.red", "reader.red", "-o", "."],
+        "",
+    );
+    let finished = transcas(
+        folder.path(),
+        &["run", "core.ys", "reader.ys", "main.red"],
+        "",
+    );
+    check(&finished, 0, "(1 6)\n", &[]);
+}
+
+#[test]
 fn a_hook_that_fails_leaves_a_hole_and_the_rest_is_translated() {
     let cases = [
         (

@@ -5,10 +5,10 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use transcas_grammars::rlisp::{self, CUSTOM, Form, Host, Reads, Syntax};
+use transcas_grammars::rlisp::{self, CUSTOM, Dialect, Form, Host, Reads, Syntax};
 use transcas_reader::{Source, Span};
 use transcas_runtime::lisp::standard::{datum, identifier, inverted};
-use transcas_runtime::lisp::{Places, symbol_name};
+use transcas_runtime::lisp::{Places, string_of, symbol_name};
 use transcas_script::{Engine, Outcome, Symbol, Value};
 
 use super::decimals;
@@ -52,6 +52,14 @@ pub(super) fn lent_functions(engine: &mut Engine) -> Vec<Symbol> {
         .and_then(|names| names.pair_items())
         .unwrap_or_default();
     names.iter().filter_map(Value::as_atom).collect()
+}
+
+/// Takes on the marks and operators that a running system has in the tables of its own reader.
+pub(super) fn adopt_system_syntax(engine: &mut Engine) {
+    if let Some(text) = Evaluator(engine).ask("Parser'SystemSyntax", &[]) {
+        let text = string_of(&text).unwrap_or_default();
+        rlisp::parse(&text, Dialect::Rlisp, syntax(engine));
+    }
 }
 
 pub(super) fn syntax(engine: &mut Engine) -> Rc<RefCell<Syntax>> {

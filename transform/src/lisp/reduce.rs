@@ -24,6 +24,10 @@ const COMMANDS: &str = "
     print prin1 prin2 prin2t princ terpri linelength prog progn while repeat for foreach cond
     newtok endmodule end bye forall precision setmod";
 
+/// The other names that REDUCE gives its variables, for a package that is read without it.
+const SYSTEM_ALIASES: &str = "define eval_mode = !*mode, high_pow = hipow!*, low_pow = lowpow!*,
+    root_multiplicities = multiplicities!*, cardno!* = card_no, fortwidth!* = fort_width;";
+
 /// Translates RLISP and Standard Lisp sources that are one program, in the order in which they load.
 ///
 /// It must run inside `transcas_script::with_deep_stack`.
@@ -58,7 +62,7 @@ pub fn load_reduce(
     sources: &[(Dialect, Rc<Source>)],
     options: &Options,
 ) -> Outcome<()> {
-    let sources = with_tests_handed_over(sources, engine.has_function(READER.into()), options);
+    let sources = with_tests_handed_over(sources, has_reader(engine), options);
     let mut reading = Reading::new(engine, Survey::of(&sources), options);
     for (dialect, source) in &sources {
         reading.evaluate(engine, *dialect, source)?;
@@ -79,20 +83,24 @@ fn entry_call(engine: &mut Engine, entry: &str) -> Option<Value> {
     ))
 }
 
-/// The mode of the statement that was read last.
+/// Where the statement that was read last stands.
 #[derive(Default)]
-struct LastMode(Mode);
+struct Position {
+    mode: Mode,
+    is_in_module: bool,
+}
 
 /// Set if the program defines RLISP's reader, and so RLISP's own statements.
 #[derive(Default)]
 struct BringsReader(bool);
 
 pub(super) fn install(engine: &mut Engine) {
-    engine.define_native("HasReader", 0, 0, |engine, _| {
-        Ok(engine.extension::<BringsReader>().0.into())
+    engine.define_native("HasReader", 0, 0, |engine, _| Ok(has_reader(engine).into()));
+    engine.define_native("IsAtSystemLevel", 0, 0, |engine, _| {
+        Ok((has_reader(engine) && !engine.extension::<Position>().is_in_module).into())
     });
     engine.define_native("ReadingMode", 0, 0, |engine, _| {
-        let mode = engine.extension::<LastMode>().0;
+        let mode = engine.extension::<Position>().mode;
         Ok(mode_name(engine, mode))
     });
     // `Sl'LoadSource(name, text, isSymbolic)`.
@@ -109,6 +117,10 @@ pub(super) fn install(engine: &mut Engine) {
         let outcome = reading.evaluate(engine, dialect, &Rc::new(Source::new(name, text)));
         outcome.map(|()| Value::FALSE)
     });
+}
+
+fn has_reader(engine: &mut Engine) -> bool {
+    engine.extension::<BringsReader>().0 || engine.has_function(READER.into())
 }
 
 fn mode_name(engine: &mut Engine, mode: Mode) -> Value {
@@ -162,6 +174,9 @@ impl Reading {
         if survey.evaluator.is_some() || survey.extends_system {
             algebraic::expect_evaluator(engine, survey.evaluator.is_some());
         }
+        if survey.evaluator.is_none() && survey.extends_system {
+            rlisp::parse(SYSTEM_ALIASES, Dialect::Rlisp, parsers::syntax(engine));
+        }
         engine.extension::<BringsReader>().0 |= survey.has_reader;
         if let Some(file) = &survey.evaluator {
             *engine.extension() = Packages::around(Path::new(file.name()));
@@ -193,8 +208,14 @@ impl Reading {
         source: &Rc<Source>,
     ) -> Outcome<()> {
         let start = engine.add_source(source.clone());
+        parsers::adopt_system_syntax(engine);
         let read = self.file(engine, dialect, source, |engine, item| {
-            forms::evaluate_top_level(engine, start, item)
+            let loaded = engine.sources().count();
+            forms::evaluate_top_level(engine, start, item)?;
+            if engine.sources().count() > loaded {
+                parsers::adopt_system_syntax(engine);
+            }
+            Ok(())
         });
         read.map(drop)
     }
@@ -326,7 +347,10 @@ impl Reading {
             Effect::OnMode => return None,
             Effect::OnModule | Effect::OnProgram => {}
         }
-        engine.extension::<LastMode>().0 = self.mode();
+        *engine.extension() = Position {
+            mode: self.mode(),
+            is_in_module: self.is_in_module,
+        };
         if mode == Mode::Algebraic && self.keeps_results && !self.is_in_module {
             code = list(&[
                 mode_name(engine, mode),
