@@ -60,6 +60,22 @@ fn a_missing_module_is_named() {
 }
 
 #[test]
+fn translating_warns_of_a_package_that_the_program_lacks() {
+    let folder = folder_with(&[("main.red", USER)]);
+    let finished = transcas(
+        folder.path(),
+        &["translate", "main.red", "-o", "main.ys"],
+        "",
+    );
+    check(
+        &finished,
+        0,
+        "",
+        &["the package `shapes` is not part of this program"],
+    );
+}
+
+#[test]
 fn in_reads_a_file_where_it_stands() {
     let main = b"symbolic; n := 2$ in \"more.red\"$ print n$ end;";
     let folder = folder_with(&[

@@ -36,11 +36,19 @@ pub(super) struct Packages {
     loaded: FxHashSet<PathBuf>,
 }
 
+/// The names of the program's files, without folder or extension.
+#[derive(Default)]
+pub(super) struct GivenFiles(pub(super) FxHashSet<String>);
+
 pub(super) fn install(engine: &mut Engine) {
     engine.define_native("Package'Folder", 0, 0, |engine, _| {
         Ok(Value::text(
             engine.extension::<Packages>().folder.to_string_lossy(),
         ))
+    });
+    engine.define_native("Package'IsGiven", 1, 1, |engine, arguments| {
+        let name = string_of(&arguments[0]).unwrap_or_default();
+        Ok(engine.extension::<GivenFiles>().0.contains(&name).into())
     });
     engine.define_native("Package'IsInForce", 1, 1, |engine, arguments| {
         let folder = PathBuf::from(string_of(&arguments[0]).unwrap_or_default());

@@ -12,7 +12,7 @@ use transcas_script::{Engine, Outcome, Sandbox, Value, Watch};
 
 use super::algebraic::{self, Mode};
 use super::draft::Draft;
-use super::packages::Packages;
+use super::packages::{GivenFiles, Packages};
 use super::parsers::{self, Cursor, Evaluator};
 use super::survey::{READER, Survey};
 use super::{forms, outline, program};
@@ -177,6 +177,7 @@ impl Reading {
         if survey.evaluator.is_none() && survey.extends_system {
             rlisp::parse(SYSTEM_ALIASES, Dialect::Rlisp, parsers::syntax(engine));
         }
+        engine.extension::<GivenFiles>().0.extend(survey.file_stems);
         engine.extension::<BringsReader>().0 |= survey.has_reader;
         if let Some(file) = &survey.evaluator {
             *engine.extension() = Packages::around(Path::new(file.name()));

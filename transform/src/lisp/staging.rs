@@ -7,7 +7,7 @@
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use transcas_runtime::lisp::{script_name, standard, symbol_of_script_name};
+use transcas_runtime::lisp::{script_name, standard, string_of, symbol_of_script_name};
 use transcas_script::{Engine, Origin, Outcome, Sandbox, Symbol, Value};
 
 use super::algebraic::{self, Mode};
@@ -73,6 +73,14 @@ pub(super) fn install(engine: &mut Engine) {
         let outcome = engine.call("funcall", arguments);
         engine.extension::<Stage>().is_passing_over = outer;
         outcome
+    });
+    engine.define_native("Stage'Warn", 1, 1, |engine, arguments| {
+        let warning = (
+            current_origin(engine),
+            string_of(&arguments[0]).unwrap_or_default(),
+        );
+        engine.extension::<Stage>().warnings.push(warning);
+        Ok(Value::FALSE)
     });
     engine.define_native("Stage'Prepare", 2, 2, prepare_hook);
     engine.define_native("Stage'BeforeExpanding", 1, 1, |engine, arguments| {

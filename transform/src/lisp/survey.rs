@@ -1,7 +1,9 @@
 //! What must be known of a REDUCE program before its first statement is read.
 
+use std::path::Path;
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
 use transcas_grammars::rlisp::{Dialect, Syntax, word_at};
 use transcas_reader::Source;
 
@@ -18,6 +20,7 @@ pub(super) struct Survey {
     /// Its modules call an evaluator that it does not define.
     pub(super) extends_system: bool,
     pub(super) has_reader: bool,
+    pub(super) file_stems: FxHashSet<String>,
 }
 
 impl Survey {
@@ -42,6 +45,10 @@ impl Survey {
                 is_defining = matches!(name, "procedure" | "de");
             }
         }
+        let stems = sources
+            .iter()
+            .filter_map(|(_, it)| Path::new(it.name()).file_stem());
+        survey.file_stems = stems.map(|stem| stem.to_string_lossy().into()).collect();
         let mut entries = called.into_iter().zip(defined);
         survey.extends_system = entries.any(|(is_called, is_defined)| is_called && !is_defined);
         survey
