@@ -360,9 +360,10 @@ impl Reading {
         } else if mode == Mode::Algebraic && std::ptr::eq(inner, form) {
             code = list(&[mode_name(engine, mode), code]);
         }
+        let is_compiled = self.is_in_module || self.awaited.is_some();
         if is_echoed && self.prints_results {
             code = list(&[intern(&package, "ECHO"), code]);
-        } else if is_echoed && !self.is_in_module && is_bare_expression(inner) {
+        } else if is_echoed && !is_compiled && is_bare_expression(inner) {
             self.unechoed.get_or_insert(span);
         }
         let terminator = identifier(engine, if is_echoed { ";" } else { "$" });
