@@ -224,6 +224,10 @@ fn a_hook_that_fails_leaves_a_hole_and_the_rest_is_translated() {
             "procedure hook(u, v, m); typerr(u, \"shape\"); put('it, 'formfn, 'hook);",
             "invalid as",
         ),
+        (
+            "procedure hook(u, v, m); xread t; put('it, 'formfn, 'hook);",
+            "xread is undefined",
+        ),
         ("put('while, 'formfn, 'hook);", "cannot be replaced"),
     ];
     for (definition, reason) in cases {
