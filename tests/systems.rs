@@ -15,7 +15,7 @@ const SYSTEM: &[u8] = b"module core; create!-package('(core), nil);
 procedure aeval u; u;
 procedure reval u; u;
 procedure setk(name, value); print list('setk, name, value);
-procedure evallessp(u, v); u < v;
+procedure evallessp(u, v); t;
 remprop('let, 'stat); procedure let u; print('let . u); put('let, 'stat, 'rlis);
 remprop('forall, 'stat); procedure forall u; print('forall . u);
 put('forall, 'stat, 'forallstat);
@@ -97,11 +97,12 @@ fn a_package_keeps_its_syntax_to_itself_and_to_those_that_load_it() {
         (
             "odd/odd.red",
             b"module odd; create!-package('(odd), nil); newtok '((!+) joined); infix joined;
-            on nosuchswitch; procedure a + b; list(a, b); share s; s := 5; endmodule; end;",
+            on nosuchswitch; procedure a + b; list(a, b); share s; s := 5;
+            put('lessp, 'boolfn, 'missing); endmodule; end;",
         ),
         (
             "plain/plain.red",
-            b"module plain; print(1 + 2); print algebraic f s; endmodule; end;",
+            b"module plain; print(1 + 2); print algebraic(if 1/2 < 2 then f s); endmodule; end;",
         ),
         (
             "user/user.red",
