@@ -76,6 +76,19 @@ fn translating_warns_of_a_package_that_the_program_lacks() {
 }
 
 #[test]
+#[cfg(unix)]
+fn a_pipe_gives_what_its_command_prints() {
+    let main = b"symbolic; rds pipe!-open(\"echo '(a 1)'\", 'input)$ print read()$ end;";
+    let folder = folder_with(&[("main.red", main)]);
+    check(
+        &transcas(folder.path(), &["run", "main.red"], ""),
+        0,
+        "(a 1)\n",
+        &[],
+    );
+}
+
+#[test]
 fn in_reads_a_file_where_it_stands() {
     let main = b"symbolic; n := 2$ in \"more.red\"$ print n$ end;";
     let folder = folder_with(&[

@@ -344,4 +344,11 @@ impl Procedure for Named {
     fn name(&self) -> Option<Symbol> {
         Some(self.name)
     }
+
+    fn arity(&self) -> Option<usize> {
+        match &self.meaning.bases[..] {
+            [only] if !only.packs(only.arity() + 1) => Some(only.arity()),
+            _ => None,
+        }
+    }
 }

@@ -14,6 +14,11 @@ pub trait Procedure {
     fn call(&self, engine: &mut Engine, closure: &Rc<Closure>, arguments: &mut [Value]) -> Outcome;
 
     fn name(&self) -> Option<Symbol>;
+
+    /// The number of its arguments, if it is known to take only that many.
+    fn arity(&self) -> Option<usize> {
+        None
+    }
 }
 
 pub struct Closure {

@@ -29,5 +29,6 @@ print list2string '(104 105);
 print begin scalar s;
    s := allocate!-string 2; string!-store(s, 0, 195); string!-store(s, 1, 169); return s end;
 print errorset('(throw '!$error!$ 7), nil, nil);
+print code!-number!-of!-arguments cdr getd 'keeps;
 print eval '(or (and 1 nil) (and 2 (list 'a (plus 1 2))));
 end;

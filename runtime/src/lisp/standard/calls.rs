@@ -20,6 +20,12 @@ pub(super) fn install(engine: &mut Engine) {
         let name = script_name(engine, &arguments[0]);
         Ok(engine.extension::<Irregular>().0.insert(name).into())
     });
+    engine.define_native("Sl'Arity", 1, 1, |_, arguments| {
+        let Value::Closure(closure) = &arguments[0] else {
+            return Ok(Value::FALSE);
+        };
+        Ok(closure.procedure.arity().map_or(Value::FALSE, Value::from))
+    });
     engine.define_library_native("Sl'eval", 1, 1, |engine, form| {
         // While translating, only the translator knows which definitions have yet to run.
         match !engine.is_sandboxed() && is_plain(engine, &form[0], DEEPEST)? {
