@@ -1,5 +1,7 @@
 //! What a file defines and uses, in any language, and which files it therefore needs first.
 
+use std::collections::VecDeque;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Unit;
@@ -19,6 +21,9 @@ const PRINTERS: [&str; 12] = [
     "Echo",
     "stdout",
 ];
+/// How many definitions are followed for all units together, so that time grows with the input.
+const EFFORT: usize = 500_000;
+const LEAST_EFFORT_FOR_ONE: usize = 32;
 const CALLED_WHILE_LOADING: u64 = 30;
 /// Through other functions, on a path that may never be taken.
 const REACHED_WHILE_LOADING: u64 = 1;
@@ -128,9 +133,10 @@ pub(super) fn add_needs(
         }
     }
     let printers = PRINTERS.map(|name| names.0.get(&(Space::Operator, name.to_owned())));
+    let effort = (EFFORT / units.len().max(1)).max(LEAST_EFFORT_FOR_ONE);
     let add = |unit: usize| {
         let is_usable = |by: &&Definition| units[by.unit].is_loaded || !units[unit].is_loaded;
-        let of = |name: Name| definitions[name.0].iter().filter(is_usable);
+        let of = |name: Name| definitions[name.0].iter().take(effort).filter(is_usable);
         let mut mentioned: FxHashMap<Name, u64> = FxHashMap::default();
         for name in items(unit).flat_map(mentions) {
             *mentioned.entry(name).or_default() += 1;
@@ -148,7 +154,10 @@ pub(super) fn add_needs(
         let running = items(unit).filter(|item| item.runs);
         let called: FxHashSet<Name> = running.flat_map(mentions).collect();
         for (&name, &count) in &mentioned {
-            if of(name).any(|by| by.unit == unit) {
+            if definitions[name.0]
+                .binary_search_by_key(&unit, |by| by.unit)
+                .is_ok()
+            {
                 continue;
             }
             let rivals = of(name).count() as u64;
@@ -165,10 +174,11 @@ pub(super) fn add_needs(
             return false;
         }
         let is_macro = |name: &Name| of(*name).any(|by| by.meaning == Meaning::Macro);
-        let by_loading = reach(called, &definitions);
+        let by_loading = reach(called, &definitions, effort);
         let by_macros = reach(
             mentioned.into_keys().filter(is_macro).collect(),
             &definitions,
+            effort,
         );
         let reached = by_loading.union(&by_macros).flat_map(|&name| of(name));
         for earlier in reached.map(|by| by.unit).collect::<FxHashSet<_>>() {
@@ -184,12 +194,18 @@ fn mentions(item: &Item) -> impl Iterator<Item = Name> {
     item.mentions.iter().copied()
 }
 
-/// The names, and all that their definitions mention in turn.
-fn reach(mut names: FxHashSet<Name>, definitions: &[Vec<Definition>]) -> FxHashSet<Name> {
-    let mut waiting: Vec<Name> = names.iter().copied().collect();
-    while let Some(name) = waiting.pop() {
-        let mentioned = definitions[name.0].iter().flat_map(|by| mentions(by.item));
-        waiting.extend(mentioned.filter(|&name| names.insert(name)));
+/// The names, and what their definitions mention in turn, the nearest first.
+fn reach(
+    mut names: FxHashSet<Name>,
+    definitions: &[Vec<Definition>],
+    mut effort: usize,
+) -> FxHashSet<Name> {
+    let mut waiting: VecDeque<Name> = names.iter().copied().collect();
+    while let Some(name) = waiting.pop_front() {
+        for by in definitions[name.0].iter().take(effort) {
+            waiting.extend(mentions(by.item).filter(|&name| names.insert(name)));
+            effort -= 1;
+        }
     }
     names
 }
