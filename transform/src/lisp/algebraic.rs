@@ -30,9 +30,9 @@ pub(super) const EVALUATOR: &str = "aeval";
 #[derive(Default)]
 struct BringsEvaluator(bool);
 
-pub(super) fn expect_evaluator(engine: &mut Engine, is_defined: bool) {
+pub(super) fn expect_evaluator(engine: &mut Engine, is_whole_system: bool) {
     engine.extension::<BringsEvaluator>().0 = true;
-    let flagged = engine.call("Evaluator'Expect", &[is_defined.into()]);
+    let flagged = engine.call("Evaluator'Expect", &[is_whole_system.into()]);
     flagged
         .map_err(|unwind| explain(engine, unwind).0)
         .expect("the built-in rules load");

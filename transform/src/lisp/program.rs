@@ -56,7 +56,7 @@ fn finish(
     let operators = match standard::is_loaded(engine) {
         true => {
             let mut operators = algebraic::settle_operators(&mut drafts);
-            operators.extend(super::parsers::lent_functions(engine));
+            operators.extend(super::reduce::lent_functions(engine));
             operators
         }
         false => FxHashSet::default(),

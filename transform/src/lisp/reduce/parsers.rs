@@ -46,7 +46,7 @@ pub(super) fn install(engine: &mut Engine) {
 }
 
 /// The functions that the program's hooks may call without its defining them.
-pub(super) fn lent_functions(engine: &mut Engine) -> Vec<Symbol> {
+pub(in crate::lisp) fn lent_functions(engine: &mut Engine) -> Vec<Symbol> {
     let names = Evaluator(engine).ask("Hook'LentNames", &[]);
     let names = names
         .and_then(|names| names.pair_items())
@@ -92,7 +92,7 @@ fn placed_datum(engine: &mut Engine, form: &Form) -> Value {
     let cursor = engine.extension::<Cursor>();
     let (mut places, source) = (std::mem::take(&mut cursor.places), cursor.source.clone());
     let exact = source
-        .filter(|_| super::algebraic::has_evaluator(engine))
+        .filter(|_| crate::lisp::algebraic::has_evaluator(engine))
         .and_then(|source| decimals::made_exact(form, source.text()));
     let datum = datum(engine, exact.as_ref().unwrap_or(form), &mut places);
     let marker = identifier(engine, CUSTOM);

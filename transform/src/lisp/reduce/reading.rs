@@ -1,22 +1,21 @@
-//! Reads the files of a REDUCE program: RLISP, with its two modes, and Standard Lisp.
+//! Reads one statement after another, and follows the mode and the module that each is in.
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use transcas_grammars::rlisp::{self, CUSTOM, Dialect, Form, LISTING, Statement, Statements};
 use transcas_reader::{Source, Span, Tree};
-use transcas_runtime::FORMAT_VERSION;
-use transcas_runtime::lisp::standard::{RUNTIME_NAME, identifier};
+use transcas_runtime::lisp::standard::identifier;
 use transcas_runtime::lisp::{ReadForm, TopLevel, find_package, intern, string_of};
 use transcas_script::{Engine, Outcome, Sandbox, Value, Watch};
 
-use super::algebraic::{self, Mode};
-use super::draft::Draft;
 use super::packages::{GivenFiles, Packages};
 use super::parsers::{self, Cursor, Evaluator};
 use super::survey::{READER, Survey};
-use super::{forms, outline, program};
-use crate::{Options, RulesError, Translation};
+use crate::Options;
+use crate::lisp::algebraic::{self, Mode};
+use crate::lisp::draft::Draft;
+use crate::lisp::{forms, outline};
 
 /// The operators of statements that nobody writes for their value.
 const COMMANDS: &str = "
@@ -27,61 +26,6 @@ const COMMANDS: &str = "
 /// The other names that REDUCE gives its variables, for a package that is read without it.
 const SYSTEM_ALIASES: &str = "define eval_mode = !*mode, high_pow = hipow!*, low_pow = lowpow!*,
     root_multiplicities = multiplicities!*, cardno!* = card_no, fortwidth!* = fort_width;";
-
-/// Translates RLISP and Standard Lisp sources that are one program, in the order in which they load.
-///
-/// It must run inside `transcas_script::with_deep_stack`.
-pub fn translate_reduce(
-    sources: &[(Dialect, Rc<Source>)],
-    options: &Options,
-) -> Result<Vec<Translation>, RulesError> {
-    let header = Value::call(
-        "Runtime",
-        [Value::text(RUNTIME_NAME), Value::Int(FORMAT_VERSION)],
-    );
-    program::translate(&header, options, |engine| {
-        let survey = Survey::of(sources);
-        let sources = with_tests_handed_over(sources, survey.has_reader, options);
-        let mut reading = Reading::new(engine, survey, options);
-        let mut drafts: Vec<Draft> = sources
-            .iter()
-            .inspect(|(_, source)| options.announce(source))
-            .map(|(dialect, source)| reading.draft(engine, *dialect, source))
-            .collect();
-        if let Some((entry, last)) = options.entry_among(&mut drafts) {
-            let call = entry_call(engine, entry);
-            last.call_entry(engine, entry, call);
-        }
-        drafts
-    })
-}
-
-/// Evaluates the statements of sources one by one, among the definitions that the engine has.
-pub fn load_reduce(
-    engine: &mut Engine,
-    sources: &[(Dialect, Rc<Source>)],
-    options: &Options,
-) -> Outcome<()> {
-    let sources = with_tests_handed_over(sources, has_reader(engine), options);
-    let mut reading = Reading::new(engine, Survey::of(&sources), options);
-    for (dialect, source) in &sources {
-        reading.evaluate(engine, *dialect, source)?;
-    }
-    let Some(entry) = &options.entry else {
-        return Ok(());
-    };
-    let call = entry_call(engine, entry)
-        .ok_or_else(|| engine.abort(format!("`{entry}` does not name a function")))?;
-    engine.call("eval", &[call]).map(drop)
-}
-
-fn entry_call(engine: &mut Engine, entry: &str) -> Option<Value> {
-    let (name, _) = rlisp::read_datum(entry).filter(|(_, rest)| rest.is_empty())?;
-    Some(Value::cons(
-        identifier(engine, name.as_name()?),
-        Value::FALSE,
-    ))
-}
 
 /// Where the statement that was read last stands.
 #[derive(Default)]
@@ -119,7 +63,7 @@ pub(super) fn install(engine: &mut Engine) {
     });
 }
 
-fn has_reader(engine: &mut Engine) -> bool {
+pub(super) fn has_reader(engine: &mut Engine) -> bool {
     engine.extension::<BringsReader>().0 || engine.has_function(READER.into())
 }
 
@@ -131,30 +75,8 @@ fn mode_name(engine: &mut Engine, mode: Mode) -> Value {
     identifier(engine, name)
 }
 
-/// A system that has its own reader is given its test files to read, as its users do.
-fn with_tests_handed_over(
-    sources: &[(Dialect, Rc<Source>)],
-    has_reader: bool,
-    options: &Options,
-) -> Vec<(Dialect, Rc<Source>)> {
-    let handed_over = |(dialect, source): &(Dialect, Rc<Source>)| {
-        let name = source.name();
-        match options.is_for_running && has_reader && name.ends_with(".tst") {
-            true => {
-                let statement = format!("in \"{}\";", name.replace('"', "\"\""));
-                (
-                    *dialect,
-                    Rc::new(Source::new(format!("in {name}"), statement)),
-                )
-            }
-            false => (*dialect, source.clone()),
-        }
-    };
-    sources.iter().map(handed_over).collect()
-}
-
 /// What carries from one file to the next.
-struct Reading {
+pub(super) struct Reading {
     /// `None` until a statement has chosen a mode.
     mode: Option<Mode>,
     mode_outside_module: Option<Mode>,
@@ -170,9 +92,9 @@ struct Reading {
 }
 
 impl Reading {
-    fn new(engine: &mut Engine, survey: Survey, options: &Options) -> Reading {
+    pub(super) fn new(engine: &mut Engine, survey: Survey, options: &Options) -> Reading {
         if survey.evaluator.is_some() || survey.extends_system {
-            algebraic::expect_evaluator(engine, survey.evaluator.is_some());
+            algebraic::expect_evaluator(engine, survey.evaluator.is_some() && survey.has_reader);
         }
         if survey.evaluator.is_none() && survey.extends_system {
             rlisp::parse(SYSTEM_ALIASES, Dialect::Rlisp, parsers::syntax(engine));
@@ -202,7 +124,7 @@ impl Reading {
         })
     }
 
-    fn evaluate(
+    pub(super) fn evaluate(
         &mut self,
         engine: &mut Engine,
         dialect: Dialect,
@@ -221,7 +143,12 @@ impl Reading {
         read.map(drop)
     }
 
-    fn draft(&mut self, engine: &mut Engine, dialect: Dialect, source: &Rc<Source>) -> Draft {
+    pub(super) fn draft(
+        &mut self,
+        engine: &mut Engine,
+        dialect: Dialect,
+        source: &Rc<Source>,
+    ) -> Draft {
         let _watch = Watch::begin(source.name());
         let mut draft = Draft::new(engine, source, None);
         let tree = self.file(engine, dialect, source, |engine, item| {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use transcas_grammars::rlisp::{Dialect, Syntax, word_at};
 use transcas_reader::Source;
 
-use super::algebraic::EVALUATOR;
+use crate::lisp::algebraic::EVALUATOR;
 
 /// Only code that is written for an algebra system calls these.
 const EVALUATOR_ENTRIES: [&str; 6] = [EVALUATOR, "reval", "simp", "simp*", "prepsq", "mk*sq"];
