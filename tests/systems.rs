@@ -89,6 +89,20 @@ fn a_pipe_gives_what_its_command_prints() {
 }
 
 #[test]
+fn a_cycle_of_in_is_refused() {
+    let folder = folder_with(&[
+        ("a.red", b"in \"b.red\"$ end;"),
+        ("b.red", b"in \"a.red\"$ end;"),
+    ]);
+    check(
+        &transcas(folder.path(), &["run", "a.red"], ""),
+        1,
+        "",
+        &["b.red reads itself"],
+    );
+}
+
+#[test]
 fn in_reads_a_file_where_it_stands() {
     let main = b"symbolic; n := 2$ in \"more.red\"$ print n$ end;";
     let folder = folder_with(&[
@@ -225,6 +239,10 @@ fn a_hook_that_fails_leaves_a_hole_and_the_rest_is_translated() {
         (
             "procedure hook; rederr \"no such shape\"; put('it, 'stat, 'hook);",
             "no such shape",
+        ),
+        (
+            "procedure hook; xread1 t; put('it, 'stat, 'hook);",
+            "the statement itself",
         ),
         (
             "procedure hook; nil; put('it, 'stat, 'hook);",

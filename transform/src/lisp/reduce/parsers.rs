@@ -28,6 +28,8 @@ pub(super) struct Cursor {
     taken_until: u32,
     /// The places of the forms that parsers have been given for the present statement.
     places: Places,
+    /// The starts of the statements whose parsers are running.
+    open: Vec<u32>,
     /// What each parser gave, by the start of its statement.
     results: FxHashMap<u32, Value>,
 }
@@ -197,9 +199,17 @@ impl Host for Evaluator<'_> {
 
     fn parse_statement(&mut self, offset: usize) -> Option<usize> {
         let start = u32::try_from(offset).ok()?;
-        self.0.extension::<Cursor>().current = Span::new(start, start);
-        let outcome = self.0.call("Parser'Run", &[]);
-        let end = self.0.extension::<Cursor>().taken_until;
+        let cursor = self.0.extension::<Cursor>();
+        cursor.current = Span::new(start, start);
+        let is_circular = cursor.open.last() == Some(&start);
+        cursor.open.push(start);
+        let outcome = match is_circular {
+            true => Err(self.0.abort("its parser asks for the statement itself")),
+            false => self.0.call("Parser'Run", &[]),
+        };
+        let cursor = self.0.extension::<Cursor>();
+        cursor.open.pop();
+        let end = cursor.taken_until;
         let (result, end) = match outcome {
             Ok(Value::Pair(result)) if end > start => (result.car(), Some(end as usize)),
             Ok(Value::Pair(_)) => (self.refusal("its parser reads nothing".into()), None),
