@@ -92,6 +92,13 @@ impl<'d> Program<'d> {
                 .or_default()
                 .push(count.map(|(_, parameters)| parameters.len()));
         }
+        // The start of each definition, and the furthest end of those up to it.
+        let spans = definitions.iter().map(|definition| definition.whole.span);
+        let mut reaches: Vec<(u32, u32)> = spans.map(|span| (span.start, span.end)).collect();
+        reaches.sort_unstable();
+        for index in 1..reaches.len() {
+            reaches[index].1 = reaches[index].1.max(reaches[index - 1].1);
+        }
         document.root.visit(&mut |node| {
             let first = || {
                 node.parts
@@ -120,10 +127,10 @@ impl<'d> Program<'d> {
                 _ => {}
             }
             let is_outside = || {
-                !definitions.iter().any(|definition| {
-                    definition.whole.span.start <= node.span.start
-                        && node.span.end <= definition.whole.span.end
-                })
+                let begun = reaches.partition_point(|&(start, _)| start <= node.span.start);
+                reaches[..begun]
+                    .last()
+                    .is_none_or(|&(_, end)| end < node.span.end)
             };
             self.globals.extend(
                 assignment(document, node)

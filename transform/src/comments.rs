@@ -5,6 +5,8 @@
 //! form or token. Every comment is attached exactly once, whatever the rules dropped.
 
 use std::borrow::Cow;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 use transcas_printer::{Comment, CommentKind, Node, NodeKind};
@@ -14,6 +16,7 @@ use transcas_script::{Origin, Value};
 use crate::tree::{Expr, Kind, Op};
 
 const DOCUMENTATION_WIDTH: usize = 96;
+const ATOMS_WORTH_AN_INDEX: usize = 32;
 
 #[derive(Clone)]
 pub(crate) struct SourceComment {
@@ -87,12 +90,16 @@ pub(crate) fn attach(
             notes.entry(anchor.node).or_default().blank_before = true;
         }
     }
+    let mut places = (!comments.is_empty()).then(|| Places::new(&survey, span));
     for comment in comments {
         let fallback = match roots.last() {
             Some(&last) if comment.span.start >= span.end => (last, Side::After),
             _ => (0, Side::Before),
         };
-        let (node, side) = survey.place(comment, span).unwrap_or(fallback);
+        let (node, side) = places
+            .as_mut()
+            .and_then(|it| it.of(comment))
+            .unwrap_or(fallback);
         let notes = notes.entry(node).or_default();
         if side == Side::Before && notes.leading.is_empty() {
             notes.blank_before = file.has_empty_line_before(comment.span.start);
@@ -155,9 +162,20 @@ impl Survey<'_> {
             .partition_point(|(token, _)| token.start < span.start);
         let later = &self.outline.atoms[first..];
         let end = first + later.partition_point(|(token, _)| token.end <= span.end);
+        let tokens = &self.outline.atoms;
+        // In a long form, searching for each atom from its start would take quadratic time.
+        let mut index = (atoms.len() > ATOMS_WORTH_AN_INDEX).then(|| {
+            let mut index: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
+            for at in (first..end).rev().filter(|&at| !self.claimed[at]) {
+                index.entry(&tokens[at].1).or_default().push(at);
+            }
+            index
+        });
         for (node, text) in atoms {
-            let found =
-                (first..end).find(|&at| !self.claimed[at] && self.outline.atoms[at].1 == *text);
+            let found = match &mut index {
+                Some(index) => index.get_mut(&*text).and_then(Vec::pop),
+                None => (first..end).find(|&at| !self.claimed[at] && tokens[at].1 == *text),
+            };
             if let Some(at) = found {
                 self.claimed[at] = true;
                 self.anchors.push(Anchor {
@@ -201,35 +219,64 @@ impl Survey<'_> {
         let start = origin.offset_from(self.file.start)?;
         Some(Span::new(start, *self.outline.ends.get(&start)?))
     }
+}
 
-    fn place(&self, comment: &SourceComment, form: Span) -> Option<(usize, Side)> {
-        let Span { start, end } = comment.span;
-        let ends = self
-            .outline
-            .ends
-            .iter()
-            .filter(|(from, to)| **from < start && end <= **to);
-        let limit = ends.map(|(_, to)| *to).min().unwrap_or(form.end);
-        let before = self
-            .anchors
-            .iter()
-            .filter(|anchor| !anchor.only_opens && anchor.span.end <= start);
+/// Finds the places of a form's comments, which must come in order.
+struct Places<'a> {
+    file: File<'a>,
+    form: Span,
+    by_start: Vec<&'a Anchor>,
+    by_end: Vec<&'a Anchor>,
+    /// The compound forms that start after the last comment, the first of them last.
+    unopened: Vec<(u32, u32)>,
+    /// The ends of those that started before it.
+    open: BinaryHeap<Reverse<u32>>,
+}
+
+impl<'a> Places<'a> {
+    fn new(survey: &'a Survey, form: Span) -> Places<'a> {
+        let mut by_start: Vec<&Anchor> = survey.anchors.iter().collect();
+        let mut by_end = by_start.clone();
+        by_start.sort_unstable_by_key(|anchor| (anchor.span.start, anchor.node));
+        by_end.retain(|anchor| !anchor.only_opens);
+        by_end.sort_unstable_by_key(|anchor| (anchor.span.end, Reverse(anchor.node)));
+        let ends = survey.outline.ends.iter();
+        let mut unopened: Vec<(u32, u32)> = ends.map(|(from, to)| (*from, *to)).collect();
+        unopened.sort_unstable_by_key(|&span| Reverse(span));
+        Places {
+            file: survey.file,
+            form,
+            by_start,
+            by_end,
+            unopened,
+            open: BinaryHeap::new(),
+        }
+    }
+
+    /// The end of the innermost form around a comment.
+    fn limit(&mut self, comment: Span) -> u32 {
+        while let Some((_, to)) = self.unopened.pop_if(|(from, _)| *from < comment.start) {
+            self.open.push(Reverse(to));
+        }
+        while self.open.peek().is_some_and(|to| to.0 < comment.end) {
+            self.open.pop();
+        }
+        self.open.peek().map_or(self.form.end, |to| to.0)
+    }
+
+    fn of(&mut self, comment: &SourceComment) -> Option<(usize, Side)> {
+        let (Span { start, end }, limit) = (comment.span, self.limit(comment.span));
+        let line_start = self.file.text[..start as usize]
+            .rfind('\n')
+            .map_or(0, |at| at as u32 + 1);
+        let earlier = &self.by_end[..self.by_end.partition_point(|it| it.span.end <= start)];
         // Closing brackets before a comment do not make it a comment on all that they close.
-        let starts_above = |anchor: &Anchor| !self.file.is_on_one_line(anchor.span.start, start);
-        let ends_above = |anchor: &Anchor| !self.file.is_on_one_line(anchor.span.end, start);
-        let before = before.min_by_key(|anchor| {
-            (
-                ends_above(anchor),
-                starts_above(anchor),
-                start - anchor.span.end,
-                anchor.node,
-            )
-        });
-        let after = self
-            .anchors
-            .iter()
-            .filter(|anchor| (end..limit).contains(&anchor.span.start));
-        let after = after.min_by_key(|anchor| (anchor.span.start, anchor.node));
+        let before = (earlier.iter().rev())
+            .take_while(|anchor| anchor.span.end >= line_start)
+            .find(|anchor| anchor.span.start >= line_start)
+            .or(earlier.last());
+        let next = self.by_start.partition_point(|it| it.span.start < end);
+        let after = self.by_start.get(next).filter(|it| it.span.start < limit);
         let ends_its_line =
             !after.is_some_and(|anchor| self.file.is_on_one_line(end, anchor.span.start));
         match (before, after) {

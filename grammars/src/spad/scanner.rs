@@ -53,7 +53,8 @@ pub(super) fn is_operator(name: &str) -> bool {
 }
 
 fn is_among(words: &str, word: &str) -> bool {
-    words.split(' ').any(|known| known == word)
+    words.contains(word)
+        && (words.as_bytes().split(|&byte| byte == b' ')).any(|it| it == word.as_bytes())
 }
 
 /// What a point means after the last token.

@@ -12,7 +12,7 @@ use crate::model::*;
 use crate::theme::{self, Frame, escaped};
 use body::{Body, chunk_ids, encoded};
 
-/// How many chapters on each side the sidebar lists, so that a site grows linearly with its book.
+/// How many chapters and books on each side the sidebar lists, so that a site grows linearly.
 const SIDEBAR_REACH: usize = 40;
 
 pub(super) fn site(shelf: &Shelf) -> Vec<Product> {
@@ -66,7 +66,13 @@ fn shelf_page(shelf: &Shelf) -> Product {
 }
 
 fn book_links(shelf: &Shelf, root: &str, except: Option<usize>) -> String {
-    let others = (0..shelf.books.len()).filter(|&book| Some(book) != except);
+    let count = shelf.books.len();
+    let near = except.map_or(0..count, |own| {
+        own.saturating_sub(SIDEBAR_REACH)..count.min(own + SIDEBAR_REACH)
+    });
+    let rest =
+        (near.len() < count).then(|| format!("<li><a href=\"{root}index.html\">…</a></li>\n"));
+    let others = near.filter(|&book| Some(book) != except);
     let link = |book: usize| {
         let (address, title) = (
             encoded(&folder(shelf, book)),
@@ -74,7 +80,7 @@ fn book_links(shelf: &Shelf, root: &str, except: Option<usize>) -> String {
         );
         format!("<li><a href=\"{root}{address}index.html\">{title}</a></li>\n")
     };
-    others.map(link).collect()
+    others.map(link).chain(rest).collect()
 }
 
 /// One book of a site.
