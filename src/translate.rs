@@ -78,6 +78,8 @@ pub(crate) fn translate(options: &Options) -> Result<(), Status> {
             write(destinations.get(index), &text)?;
         }
     }
+    // Freeing the trees one by one would only take time.
+    std::mem::forget(translations);
     if let Some(path) = &options.report {
         write(Some(path), &format!("{:#}\n", tally.report()))?;
     }

@@ -284,8 +284,11 @@ impl Engine {
 
     /// Calls a function, not a form, on values, as strict code would. Extra values are dropped.
     pub fn call(&mut self, name: impl Into<Symbol>, arguments: &[Value]) -> Outcome {
-        self.callee(name.into(), arguments.len())
-            .call(self, &mut Arguments::from(arguments))
+        let callee = self.callee(name.into(), arguments.len());
+        match arguments {
+            [only] => callee.call(self, &mut [only.clone()]),
+            _ => callee.call(self, &mut Arguments::from(arguments)),
+        }
     }
 
     /// Calls a function on values; if nothing applies, the result is the call itself.

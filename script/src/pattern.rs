@@ -5,6 +5,8 @@
 
 use std::rc::Rc;
 
+use smallvec::SmallVec;
+
 use crate::engine::Engine;
 use crate::symbol::{self, Symbol};
 use crate::unwind::Outcome;
@@ -279,11 +281,26 @@ fn bind_pairs(engine: &mut Engine, parts: Parts, value: &Value, first_slot: usiz
     let Some(name) = rest else {
         return next.is_false();
     };
-    let Some(remaining) = next.pair_items() else {
+    let Some(remaining) = script_list(next) else {
         return false;
     };
-    engine.push_local(name, Value::list(remaining));
+    engine.push_local(name, remaining);
     true
+}
+
+/// The items of a proper chain of pairs, as a script list.
+fn script_list(mut chain: Value) -> Option<Value> {
+    let mut items = SmallVec::<[Value; 8]>::new();
+    while items.len() < items.inline_size()
+        && let Value::Pair(pair) = &chain
+    {
+        items.push(pair.car());
+        chain = pair.cdr();
+    }
+    if !chain.is_false() {
+        items.extend(chain.pair_items()?);
+    }
+    Some(Value::call_taking(symbol::LIST, &mut items))
 }
 
 #[inline(always)]

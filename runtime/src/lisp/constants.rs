@@ -3,7 +3,10 @@
 
 use std::cell::OnceCell;
 
-use transcas_script::{Code, Compound, Engine, Outcome, Scope, Symbol, Value, number, symbol};
+use rustc_hash::FxHashMap;
+use transcas_script::{
+    Code, Compound, Engine, Outcome, Scope, Symbol, Value, interned, number, symbol,
+};
 
 use super::arrays::{self, string_of};
 use super::characters;
@@ -177,7 +180,7 @@ fn expression(engine: &mut Engine, datum: &Value, depth: usize) -> Option<Value>
             && !symbols::is_symbol(datum)
             && !arrays::is_string(datum));
     Some(if is_bare_name || is_built {
-        Value::call("Quote", [written])
+        Value::call(interned!("Quote"), [written])
     } else {
         written
     })
@@ -234,10 +237,20 @@ fn written_rational(rational: &Value) -> Option<Value> {
     }
 }
 
+/// For the name of a symbol, the atom that stands for it inside `Quote`, if one can.
+#[derive(Default)]
+struct BareNames(FxHashMap<String, Option<Symbol>>);
+
 fn written_symbol(engine: &mut Engine, symbol: &Value) -> Option<Value> {
     let name = symbol_name(symbol)?;
-    let spelling = local_name(&name);
-    let bare = name_of_plain(&spelling).map(|_| Value::atom(&spelling));
+    let BareNames(known) = engine.extension();
+    let bare = known.get(&name).copied().unwrap_or_else(|| {
+        let spelling = local_name(&name);
+        let bare = name_of_plain(&spelling).map(|_| Symbol::new(&spelling));
+        known.insert(name.clone(), bare);
+        bare
+    });
+    let bare = bare.map(Value::Atom);
     let name = Value::text(name);
     Some(match symbol_package(engine, symbol) {
         Some(_) if is_keyword(symbol) => Value::call("Key", [bare.unwrap_or(name)]),

@@ -159,15 +159,18 @@ pub fn intern(package: &Value, name: &str) -> Value {
 }
 
 pub(super) fn find_symbol(package: &Value, name: &str) -> Option<(Value, Status)> {
-    let within =
-        |package: &Value, table| field(package, table)?.as_native::<HashTable>()?.named(name);
     let inherited = || {
-        listed(package, USES)
-            .iter()
-            .find_map(|used| within(used, EXTERNALS))
+        let mut uses = field(package, USES)?;
+        while let Value::Pair(pair) = uses {
+            if let Some(found) = within(&pair.car(), EXTERNALS, name) {
+                return Some(found);
+            }
+            uses = pair.cdr();
+        }
+        None
     };
-    (within(package, INTERNALS).map(|symbol| (symbol, Status::Internal)))
-        .or_else(|| Some((within(package, EXTERNALS)?, Status::External)))
+    (within(package, INTERNALS, name).map(|symbol| (symbol, Status::Internal)))
+        .or_else(|| Some((within(package, EXTERNALS, name)?, Status::External)))
         .or_else(|| Some((inherited()?, Status::Inherited)))
 }
 
@@ -212,8 +215,11 @@ pub(super) fn is_unqualified(engine: &mut Engine, symbol: &Value) -> bool {
 }
 
 pub(super) fn exported_by_standard(engine: &mut Engine, name: &str) -> Option<Value> {
-    let (symbol, status) = find_symbol(&engine.extension::<Packages>().standard, name)?;
-    (status == Status::External).then_some(symbol)
+    within(&engine.extension::<Packages>().standard, EXTERNALS, name)
+}
+
+fn within(package: &Value, table: usize, name: &str) -> Option<Value> {
+    field(package, table)?.as_native::<HashTable>()?.named(name)
 }
 
 /// The package that a designator stands for; if there is none, a `package-error`.

@@ -208,7 +208,16 @@ pub(super) fn property(engine: &mut Engine, holder: &Value, key: &Value) -> Valu
 
 /// The name of the script function and global that a symbol stands for. A symbol keeps the first
 /// name that it is given, and no two symbols share one. For a value that is no symbol, `nil`.
+#[inline]
 pub fn script_name(engine: &mut Engine, value: &Value) -> Symbol {
+    let given = (value.as_record(symbol::SYMBOL))
+        .and_then(|record| record.items().get(SCRIPT_NAME)?.as_atom());
+    given
+        .filter(|&name| name != symbol::FALSE)
+        .unwrap_or_else(|| give_script_name(engine, value))
+}
+
+fn give_script_name(engine: &mut Engine, value: &Value) -> Symbol {
     let Some(record) = record(engine, value) else {
         return Symbol::new("nil");
     };

@@ -8,7 +8,7 @@ use transcas_script::{Engine, Origin, Sandbox, Value};
 
 use super::algebraic::{self, Mode};
 use super::forms::{self, FileForm, hole_at};
-use super::{dialect, outline};
+use super::{dialect, outline, staging};
 use crate::comments::{Outline, SourceComment};
 use crate::passes::{Context, Facts, Unit};
 use crate::rules::explain;
@@ -101,7 +101,7 @@ impl Draft {
         self.forms.push(DraftForm {
             span,
             outline,
-            unit: Unit::new(&tree),
+            unit: staging::unit_of(engine, &tree),
             mode: std::mem::take(algebraic::current_mode(engine)),
             fault: None,
         });

@@ -5,6 +5,7 @@
 
 use std::rc::Rc;
 
+use smallvec::SmallVec;
 use transcas_grammars::rlisp::is_core_statement;
 use transcas_reader::{Limit, Source, Span};
 use transcas_runtime::lisp::{self, Places, TopLevel, standard};
@@ -24,6 +25,8 @@ struct Work {
     depth: usize,
     /// How many of the forms so far were not in the source.
     made: usize,
+    /// Whether the text of the form has a `#n=`, once that has been asked.
+    has_labels: Option<bool>,
     /// The values of the last top-level form that `eval` ran.
     values: Vec<Value>,
 }
@@ -63,6 +66,7 @@ pub(super) fn install(engine: &mut Engine) {
     engine.define_native("Lisp", 1, 1, |engine, arguments| {
         translate(engine, &arguments[0], Level::Inner)
     });
+    engine.define_library_native("Each", 1, 1, each);
     engine.define_native("LispAtSameLevel", 1, 1, |engine, arguments| {
         let form = &mut engine.extension::<Work>().form;
         form.has_delegated = true;
@@ -76,22 +80,34 @@ pub(super) fn install(engine: &mut Engine) {
         Ok(is_evaluating(engine).into())
     });
     engine.define_native("SourceHasLabels", 0, 0, |engine, _| {
-        let text = engine
-            .extension::<Work>()
-            .file
-            .as_ref()
-            .map_or("", |file| file.text(file.span));
+        let Work {
+            file, has_labels, ..
+        } = engine.extension();
         let is_label = |after: &str| {
             after
                 .trim_start_matches(|c: char| c.is_ascii_digit())
                 .starts_with('=')
         };
-        Ok(text.split('#').skip(1).any(is_label).into())
+        let text = file.as_ref().map_or("", |file| file.text(file.span));
+        let search = || text.split('#').skip(1).any(is_label);
+        Ok((*has_labels.get_or_insert_with(search)).into())
     });
     engine.define_native("Rebuilt", 2, 2, |engine, arguments| {
         Ok(rebuilt(engine, &arguments[0], &arguments[1]))
     });
     install_names(engine);
+}
+
+/// `Each(forms)`: the script list of their translations.
+fn each(engine: &mut Engine, arguments: &[Value]) -> Outcome {
+    let forms = arguments[0].as_compound();
+    let forms = forms.ok_or_else(|| engine.expected("a list of forms", &arguments[0]))?;
+    let mut trees = SmallVec::<[Value; 8]>::new();
+    for form in forms.arguments() {
+        trees.push(translate(engine, &form, Level::Inner)?);
+    }
+    engine.keep_values_if(false);
+    Ok(Value::list(trees.drain(..)))
 }
 
 /// The old form if the new has the same parts, and otherwise the new, which takes its place.
@@ -231,6 +247,7 @@ fn with_work(engine: &mut Engine, file: Option<FileForm>, datum: &Value) -> (Out
         form,
         depth: 0,
         made: 0,
+        has_labels: None,
         values: vec![Value::FALSE],
     };
     let outer = std::mem::replace(engine.extension(), work);
@@ -245,6 +262,11 @@ fn with_work(engine: &mut Engine, file: Option<FileForm>, datum: &Value) -> (Out
 }
 
 fn translate(engine: &mut Engine, form: &Value, level: Level) -> Outcome {
+    if level == Level::Inner
+        && let Some(tree) = evident_translation(engine, form)?
+    {
+        return Ok(tree);
+    }
     let work = engine.extension::<Work>();
     let own = work.file.as_ref().and_then(|file| file.origin_of(form));
     let application = Application {
@@ -272,6 +294,20 @@ fn translate(engine: &mut Engine, form: &Value, level: Level) -> Outcome {
     work.depth -= 1;
     work.form = outer;
     outcome
+}
+
+/// What `Form'Atom` would give for a count or a bound variable, which are half of all forms.
+fn evident_translation(engine: &mut Engine, form: &Value) -> Outcome<Option<Value>> {
+    const KIND: usize = 2;
+    const MEANING: usize = 3;
+    if !matches!(form, Value::Record(_)) {
+        return Ok(matches!(form, Value::Int(0..)).then(|| form.clone()));
+    }
+    let environment = engine.global(interned!(ENVIRONMENT))?.unwrap_or_default();
+    let binding = lisp::find_binding(&environment, &interned!("Variable").into(), form);
+    Ok(binding
+        .filter(|it| it.get(KIND).and_then(|kind| kind.as_atom()) != Some(interned!("Macro")))
+        .and_then(|binding| binding.get(MEANING)))
 }
 
 fn apply_rules(engine: &mut Engine, form: &Value) -> Outcome {

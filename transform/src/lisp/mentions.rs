@@ -27,13 +27,20 @@ pub(super) struct Mentions {
 
 #[derive(Default)]
 struct Definitions {
-    mentions: FxHashMap<Symbol, Mentions>,
+    mentions: FxHashMap<Symbol, Direct>,
     /// The names in the order in which they were defined.
     history: Vec<Symbol>,
     /// By symbol, the last search that met it as a function and as a global. Most mentions are
     /// repeats, which this tells more quickly than a set does.
-    met: Vec<[usize; 2]>,
-    searches: usize,
+    met: Vec<[u32; 2]>,
+    searches: u32,
+}
+
+/// What the definitions of one name mention themselves, in a form that is quick to go through.
+#[derive(Default)]
+struct Direct {
+    functions: Vec<Symbol>,
+    globals: Vec<Symbol>,
 }
 
 pub(super) fn note_definition(engine: &mut Engine, definition: &Expr) {
@@ -48,8 +55,14 @@ pub(super) fn note_definition(engine: &mut Engine, definition: &Expr) {
     let definitions = engine.extension::<Definitions>();
     let mut note = |name: Symbol, parts: &[Expr]| {
         definitions.history.push(name);
-        let mentions = definitions.mentions.entry(name).or_default();
+        let direct = definitions.mentions.entry(name).or_default();
+        let mut mentions = Mentions {
+            functions: direct.functions.drain(..).collect(),
+            globals: direct.globals.drain(..).collect(),
+        };
         parts.iter().for_each(|part| mentions.add(part));
+        direct.functions.extend(mentions.functions);
+        direct.globals.extend(mentions.globals);
     };
     match (definition.op(), name, others) {
         (Some(Op::Template), Some(name), [template, expander]) => {

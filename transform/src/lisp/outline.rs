@@ -60,14 +60,20 @@ pub(super) fn of(form: &ReadForm, with_atoms: bool) -> Outline {
         Vec::new(),
         Vec::from_iter(with_atoms.then(|| form.datum.clone())),
     );
+    // A pair is passed over once it has been seen, since the data may be circular.
     let mut seen = rustc_hash::FxHashSet::default();
+    seen.reserve(if with_atoms {
+        form.places.cars.len()
+    } else {
+        0
+    });
     while let Some(part) = waiting.pop() {
         let (Value::Pair(pair), Some(address)) = (&part, part.address()) else {
             continue;
         };
         if seen.insert(address) {
             let span = form.places.cars.get(&address).copied();
-            atoms.extend(span.zip(spelling(&pair.car())));
+            atoms.extend(span.and_then(|span| Some((span, spelling(&pair.car())?))));
             waiting.extend([pair.cdr(), pair.car()]);
         }
     }
@@ -80,7 +86,7 @@ fn spelling(atom: &Value) -> Option<String> {
         let spelled = local_name(&name);
         // As data, any other name is written as a string; but it is more often a variable.
         let is_operator =
-            name_of_plain(&spelled).is_none() && !name.contains(char::is_alphanumeric);
+            !name.contains(char::is_alphanumeric) && name_of_plain(&spelled).is_none();
         return Some(if is_operator {
             name
         } else {

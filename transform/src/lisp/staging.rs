@@ -47,11 +47,15 @@ struct Stage {
     is_passing_over: bool,
     /// For each macro, its reach, and how many forms had waited when it was last expanded.
     expanders: FxHashMap<Symbol, (KeptReach, usize)>,
+    /// The macros that may use anything and have been warned of: no more can be learnt of them.
+    unbounded: FxHashSet<Symbol>,
     /// Functions are not finished and run until some code might call them.
     unrun_functions: Vec<(Option<Symbol>, Value)>,
     /// A definition of one new function waits longer still, until the function is used.
     offered_functions: FxHashMap<Symbol, Value>,
     waiting: Waiting,
+    /// The tree that was added last, the place that it had then, and its unit.
+    last: Option<(Value, Option<Origin>, Unit)>,
     warned: FxHashSet<Symbol>,
     warnings: Vec<(Origin, String)>,
     language: Option<Rc<Language>>,
@@ -121,12 +125,29 @@ pub(super) fn language(engine: &mut Engine) -> Rc<Language> {
 
 /// Takes note of a top-level form, and runs it if later forms depend on it.
 pub(super) fn add(engine: &mut Engine, tree: &Value) -> Outcome<()> {
-    if *algebraic::current_mode(engine) == Mode::Algebraic {
-        return Ok(());
+    if *algebraic::current_mode(engine) != Mode::Algebraic {
+        let unit = Unit::new(tree);
+        add_imported(engine, tree, &unit.tree)?;
+        engine.extension::<Stage>().last = Some((tree.clone(), origin_of(tree), unit));
     }
-    let (origin, expr) = (current_origin(engine), Unit::new(tree).tree);
-    let mut statements = Vec::new();
-    top_level_statements(&expr, &mut statements);
+    Ok(())
+}
+
+/// The unit for the tree of a top-level form, which `add` has usually just made.
+pub(super) fn unit_of(engine: &mut Engine, tree: &Value) -> Unit {
+    match engine.extension::<Stage>().last.take() {
+        Some((last, origin, unit)) if last.is(tree) && origin == origin_of(tree) => unit,
+        _ => Unit::new(tree),
+    }
+}
+
+fn origin_of(tree: &Value) -> Option<Origin> {
+    tree.as_compound().map(|call| call.origin())
+}
+
+fn add_imported(engine: &mut Engine, tree: &Value, expr: &Expr) -> Outcome<()> {
+    let (origin, mut statements) = (current_origin(engine), Vec::new());
+    top_level_statements(expr, &mut statements);
     if statements.iter().all(|statement| {
         statement
             .op()
@@ -154,7 +175,7 @@ pub(super) fn add(engine: &mut Engine, tree: &Value) -> Outcome<()> {
         return Ok(());
     }
     let is_asked = std::mem::take(&mut engine.extension::<Stage>().runs_at_once);
-    let mentions = Mentions::of(&expr);
+    let mentions = Mentions::of(expr);
     let steers_directly = is_asked || mentions.calls_any(STEERS_TRANSLATION);
     if engine.extension::<Stage>().is_passing_over && !steers_directly {
         return Ok(());
@@ -230,8 +251,12 @@ fn prepare_hook(engine: &mut Engine, arguments: &[Value]) -> Outcome {
 }
 
 fn before_expanding(engine: &mut Engine, name: Symbol) -> Outcome<()> {
-    let expanders = &mut engine.extension::<Stage>().expanders;
-    let (mut reach, waited) = expanders.remove(&name).unwrap_or_default();
+    let stage = engine.extension::<Stage>();
+    if stage.unbounded.contains(&name) {
+        bring_up_to_date(engine, &[State::Anything]);
+        return Ok(());
+    }
+    let (mut reach, waited) = stage.expanders.remove(&name).unwrap_or_default();
     let has_grown = reach.refresh(engine, name);
     let stage = engine.extension::<Stage>();
     let may_warn = has_grown && !stage.warned.contains(&name);
@@ -247,8 +272,12 @@ fn before_expanding(engine: &mut Engine, name: Symbol) -> Outcome<()> {
     }
     // While a form is replayed, nothing is brought up to date.
     let waited = if is_replaying { usize::MAX } else { count };
-    let expanders = &mut engine.extension::<Stage>().expanders;
-    expanders.insert(name, (reach, waited));
+    let stage = engine.extension::<Stage>();
+    if state == [State::Anything] && stage.warned.contains(&name) {
+        stage.unbounded.insert(name);
+    } else {
+        stage.expanders.insert(name, (reach, waited));
+    }
     Ok(())
 }
 

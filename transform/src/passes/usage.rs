@@ -6,15 +6,18 @@
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use transcas_script::Symbol;
 
 use super::facts::Facts;
 use crate::tree::{Expr, Kind, Op, VariableId};
 
+type Positions = SmallVec<[u32; 6]>;
+
 #[derive(Default)]
 pub(super) struct Usage {
     variables: FxHashMap<VariableId, Uses>,
-    pub(super) globals: FxHashMap<Symbol, Vec<u32>>,
+    pub(super) globals: FxHashMap<Symbol, Positions>,
     pub(super) closures: Vec<ClosureUse>,
     loops: Vec<Range<u32>>,
 }
@@ -24,9 +27,9 @@ pub(super) struct Uses {
     /// The block or binding form that it belongs to.
     pub(super) scope: Range<u32>,
     /// All its appearances in order, the binding first.
-    pub(super) positions: Vec<u32>,
+    pub(super) positions: Positions,
     /// The ends of the expressions that assign it.
-    pub(super) assignments: Vec<u32>,
+    pub(super) assignments: Positions,
     pub(super) assigned_by_closure: bool,
     pub(super) captured: bool,
     /// How many closures are around its binding.
