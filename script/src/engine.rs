@@ -8,7 +8,6 @@ use rustc_hash::FxHashMap;
 use transcas_grammars::script::Operators;
 
 use crate::algebra::Algebra;
-use crate::collection::Schedule;
 use crate::compile::Scope;
 use crate::definitions::Definitions;
 use crate::exits::Tags;
@@ -19,7 +18,7 @@ use crate::origin::{Origin, Sources};
 use crate::output::Output;
 use crate::symbol::Symbol;
 use crate::unwind::{Outcome, Pending};
-use crate::value::Value;
+use crate::value::{Value, cycles};
 use crate::variables::Variables;
 use crate::{builtins, forms};
 
@@ -33,7 +32,6 @@ pub struct Engine {
     pub(crate) limits: Limits,
     pub(crate) pending: Option<Pending>,
     pub(crate) tags: Tags,
-    pub(crate) collection: Schedule,
     pub(crate) output: Output,
     pub(crate) sources: Sources,
     /// The place of the statement of a user's file that is being run.
@@ -88,7 +86,6 @@ impl Engine {
             limits: Limits::new(),
             pending: None,
             tags: Tags::default(),
-            collection: Schedule::default(),
             output: Output::new(output),
             sources: Sources::default(),
             algebra: None,
@@ -145,6 +142,11 @@ impl Engine {
 
     pub fn operators_mut(&mut self) -> &mut Operators {
         Rc::make_mut(&mut self.operators)
+    }
+
+    /// Frees unreachable cycles now. That also happens by itself, as programs run.
+    pub fn collect_cycles(&mut self) {
+        cycles::collect();
     }
 
     /// A runtime's own state, made on first use.

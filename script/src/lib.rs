@@ -18,7 +18,6 @@
 mod algebra;
 mod builtins;
 mod call;
-mod collection;
 mod compile;
 mod definitions;
 mod engine;

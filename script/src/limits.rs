@@ -195,9 +195,6 @@ impl Engine {
         if bytes > most || Vec::<u8>::new().try_reserve_exact(bytes).is_err() {
             return Err(self.fail(format!("cannot allocate {bytes} bytes")));
         }
-        // Large garbage must bring the next search for cycles nearer, as small garbage does.
-        let steps = u32::try_from(bytes / 64).unwrap_or(u32::MAX);
-        self.limits.steps_to_check = self.limits.steps_to_check.saturating_sub(steps).max(1);
         Ok(())
     }
 
@@ -208,7 +205,6 @@ impl Engine {
         if stack_position() < self.limits.stack_floor {
             return Err(self.overflow());
         }
-        self.collection.tick();
         let Some(Sandbox { steps, memory }) = self.limits.sandbox else {
             return Ok(());
         };

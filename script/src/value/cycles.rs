@@ -13,46 +13,69 @@ use std::rc::{Rc, Weak};
 use rustc_hash::FxHashMap;
 
 use super::compound::WeakCompound;
+use super::schedule::{Census, Schedule};
 use super::{Array, Closure, Object, Pair, Record, Value};
 
 thread_local! {
-    static SUSPECTS: RefCell<Vec<Suspect>> = const { RefCell::new(Vec::new()) };
+    static SUSPECTS: RefCell<Suspects> = const {
+        RefCell::new(Suspects {
+            old: Vec::new(),
+            new: Vec::new(),
+            schedule: Schedule::FIRST,
+        })
+    };
 }
 
-/// What a collection met, in words of memory.
-pub(crate) struct Census {
-    pub(crate) live: usize,
-    pub(crate) freed: usize,
+struct Suspects {
+    /// Those that the last collection found alive on a cycle.
+    old: Vec<Suspect>,
+    new: Vec<Suspect>,
+    schedule: Schedule,
 }
 
 /// Frees all cyclic garbage of this thread.
-pub(crate) fn collect() -> Census {
-    let suspects = SUSPECTS.take().into_iter();
-    let graph = Graph::around(suspects.filter_map(|suspect| suspect.value()));
-    let (is_live, follows_cycle) = (graph.live(), graph.following_cycles());
-    let mut census = Census { live: 0, freed: 0 };
-    for (index, node) in graph.nodes.iter().enumerate() {
-        if !is_live[index] {
-            census.freed += node.words;
-            empty(&node.value);
-            continue;
+pub(crate) fn collect() {
+    SUSPECTS.with_borrow_mut(Suspects::collect);
+}
+
+impl Suspects {
+    /// Any collection comes first, since the store that makes the suspect may be still to come.
+    fn add(&mut self, suspect: Suspect) {
+        if self.is_due() {
+            self.collect();
         }
-        census.live += node.words;
-        // Any other is suspected again by the store that puts it on a cycle.
-        if index < graph.suspects && follows_cycle[index] {
-            node.value.add_suspect();
-        }
+        self.new.push(suspect);
     }
-    census
-}
 
-pub(crate) fn suspect_count() -> usize {
-    SUSPECTS.with_borrow(Vec::len)
-}
+    fn is_due(&mut self) -> bool {
+        if self.new.len() < self.schedule.allowance {
+            return self.schedule.is_outgrown(self.new.len());
+        }
+        // Most suspects are freed in the ordinary way, and do not count.
+        self.new.retain(|suspect| suspect.value().is_some());
+        2 * self.new.len() >= self.schedule.allowance
+    }
 
-/// Forgets the suspects that were freed in the ordinary way, whose memory is held until then.
-pub(crate) fn forget_freed() {
-    SUSPECTS.with_borrow_mut(|suspects| suspects.retain(Suspect::exists));
+    #[cold]
+    fn collect(&mut self) {
+        let (count, suspects) = (self.new.len(), self.old.drain(..).chain(self.new.drain(..)));
+        let graph = Graph::around(suspects.filter_map(|suspect| suspect.value()));
+        let (is_live, follows_cycle) = (graph.live(), graph.following_cycles());
+        let mut census = Census { live: 0, freed: 0 };
+        for (index, node) in graph.nodes.iter().enumerate() {
+            if !is_live[index] {
+                census.freed += node.words;
+                empty(&node.value);
+                continue;
+            }
+            census.live += node.words;
+            // Any other is suspected again by the store that puts it on a cycle.
+            if index < graph.suspects && follows_cycle[index] {
+                self.old.extend(Suspect::of(&node.value));
+            }
+        }
+        self.schedule.learn(count, census);
+    }
 }
 
 /// Nothing else makes weak references, so a value that has one is already a suspect.
@@ -66,6 +89,24 @@ enum Suspect {
 }
 
 impl Suspect {
+    /// `None` if the value is a suspect already, or cannot be on a cycle.
+    fn of(value: &Value) -> Option<Suspect> {
+        fn first<T>(owner: &Rc<T>) -> Option<Weak<T>> {
+            (Rc::weak_count(owner) == 0).then(|| Rc::downgrade(owner))
+        }
+        match value {
+            _ if !value.can_cycle() => None,
+            Value::Compound(cell) => cell.first_weak().map(Suspect::Compound),
+            Value::Pair(pair) if pair.holds_no_container() => None,
+            Value::Pair(pair) => first(pair).map(Suspect::Pair),
+            Value::Array(array) => first(array).map(Suspect::Array),
+            Value::Record(record) => first(record).map(Suspect::Record),
+            Value::Closure(closure) => first(closure).map(Suspect::Closure),
+            Value::Native(object) => first(object).map(Suspect::Native),
+            _ => None,
+        }
+    }
+
     fn value(&self) -> Option<Value> {
         match self {
             Suspect::Compound(weak) => weak.upgrade().map(Value::Compound),
@@ -75,10 +116,6 @@ impl Suspect {
             Suspect::Closure(weak) => weak.upgrade().map(Value::Closure),
             Suspect::Native(weak) => weak.upgrade().map(Value::Native),
         }
-    }
-
-    fn exists(&self) -> bool {
-        self.value().is_some()
     }
 }
 
@@ -108,23 +145,9 @@ impl Value {
 
     #[inline(never)]
     pub(super) fn add_suspect(&self) {
-        fn first<T>(owner: &Rc<T>) -> Option<Weak<T>> {
-            (Rc::weak_count(owner) == 0).then(|| Rc::downgrade(owner))
-        }
-        let suspect = match self {
-            _ if !self.can_cycle() => None,
-            Value::Compound(cell) => cell.first_weak().map(Suspect::Compound),
-            Value::Pair(pair) if pair.holds_no_container() => None,
-            Value::Pair(pair) => first(pair).map(Suspect::Pair),
-            Value::Array(array) => first(array).map(Suspect::Array),
-            Value::Record(record) => first(record).map(Suspect::Record),
-            Value::Closure(closure) => first(closure).map(Suspect::Closure),
-            Value::Native(object) => first(object).map(Suspect::Native),
-            _ => None,
-        };
-        if let Some(suspect) = suspect {
-            // This fails only while the thread ends.
-            let _ = SUSPECTS.try_with(|suspects| suspects.borrow_mut().push(suspect));
+        if let Some(suspect) = Suspect::of(self) {
+            // This fails only while the thread ends, or if a value makes a store as it is freed.
+            let _ = SUSPECTS.try_with(|all| all.try_borrow_mut().map(|mut all| all.add(suspect)));
         }
     }
 
