@@ -96,7 +96,8 @@ impl Options {
 fn watch(cap: Option<usize>, inputs: &str) -> String {
     let (mut allowance, mut pulse) = ((0, 0), (0, Duration::ZERO));
     loop {
-        std::thread::sleep(PAUSE);
+        // Only a cap leaves so little margin that frequent looks are worth their cost.
+        std::thread::sleep(if cap.is_some() { PAUSE } else { 4 * PAUSE });
         let activity = Watch::activity();
         if activity.is_none() && cap.is_none() {
             continue;

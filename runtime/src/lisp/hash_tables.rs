@@ -128,10 +128,10 @@ impl HashTable {
         }
     }
 
-    /// The value for a string key, in an `equal` table.
-    pub(super) fn named(&self, name: &str) -> Option<Value> {
+    /// The value for a string key, in an `equal` table. The code is `hash_of_text` of it.
+    pub(super) fn named(&self, name: &str, code: u64) -> Option<Value> {
         let content = self.content.borrow();
-        let slots = content.by_hash.get(&hash_of_text(name))?;
+        let slots = content.by_hash.get(&code)?;
         slots.iter().find_map(|&slot| match &content.slots[slot] {
             Some((Value::Text(key), value)) if *key.borrow() == *name => Some(value.clone()),
             _ => None,

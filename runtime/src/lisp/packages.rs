@@ -5,6 +5,7 @@ use transcas_script::{Engine, Outcome, Value, interned};
 
 use super::arguments::{designated_string, string};
 use super::arrays::string_of;
+use super::equality::hash_of_text;
 use super::hash_tables::{HashTable, Test};
 use super::symbols::{is_standard, symbol_at_home, symbol_name, symbol_package};
 
@@ -159,18 +160,19 @@ pub fn intern(package: &Value, name: &str) -> Value {
 }
 
 pub(super) fn find_symbol(package: &Value, name: &str) -> Option<(Value, Status)> {
+    let code = hash_of_text(name);
     let inherited = || {
         let mut uses = field(package, USES)?;
         while let Value::Pair(pair) = uses {
-            if let Some(found) = within(&pair.car(), EXTERNALS, name) {
+            if let Some(found) = within(&pair.car(), EXTERNALS, name, code) {
                 return Some(found);
             }
             uses = pair.cdr();
         }
         None
     };
-    (within(package, INTERNALS, name).map(|symbol| (symbol, Status::Internal)))
-        .or_else(|| Some((within(package, EXTERNALS, name)?, Status::External)))
+    (within(package, INTERNALS, name, code).map(|symbol| (symbol, Status::Internal)))
+        .or_else(|| Some((within(package, EXTERNALS, name, code)?, Status::External)))
         .or_else(|| Some((inherited()?, Status::Inherited)))
 }
 
@@ -215,11 +217,23 @@ pub(super) fn is_unqualified(engine: &mut Engine, symbol: &Value) -> bool {
 }
 
 pub(super) fn exported_by_standard(engine: &mut Engine, name: &str) -> Option<Value> {
-    within(&engine.extension::<Packages>().standard, EXTERNALS, name)
+    within(
+        &engine.extension::<Packages>().standard,
+        EXTERNALS,
+        name,
+        hash_of_text(name),
+    )
 }
 
-fn within(package: &Value, table: usize, name: &str) -> Option<Value> {
-    field(package, table)?.as_native::<HashTable>()?.named(name)
+fn within(package: &Value, table: usize, name: &str, code: u64) -> Option<Value> {
+    let Value::Record(package) = package else {
+        return None;
+    };
+    package
+        .items()
+        .get(table)?
+        .as_native::<HashTable>()?
+        .named(name, code)
 }
 
 /// The package that a designator stands for; if there is none, a `package-error`.

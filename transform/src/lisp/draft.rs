@@ -10,7 +10,7 @@ use super::algebraic::{self, Mode};
 use super::forms::{self, FileForm, hole_at};
 use super::{dialect, outline, staging};
 use crate::comments::{Outline, SourceComment};
-use crate::passes::{Context, Facts, Unit};
+use crate::passes::{Context, Facts, Language, Unit};
 use crate::rules::explain;
 use crate::tidy;
 use crate::translation::{Form, Hole};
@@ -105,6 +105,14 @@ impl Draft {
             mode: std::mem::take(algebraic::current_mode(engine)),
             fault: None,
         });
+        // The tree is still in the cache. REDUCE's must wait until its operators are known.
+        if let Some(form) = self
+            .forms
+            .last_mut()
+            .filter(|_| !standard::is_loaded(engine))
+        {
+            form.prepare(&staging::language(engine));
+        }
     }
 
     fn add_unread(&mut self, span: Span, fault: Diagnostic) {
@@ -139,6 +147,11 @@ impl Draft {
 }
 
 impl DraftForm {
+    pub(super) fn prepare(&mut self, language: &Language) {
+        self.unit
+            .prepare(&Facts::of_language(language), Context::Effect);
+    }
+
     pub(super) fn finish(self, engine: &mut Engine, facts: &Facts, start: Origin) -> Form {
         let DraftForm {
             span,

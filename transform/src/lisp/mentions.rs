@@ -1,5 +1,6 @@
 //! Which functions and globals code mentions, itself and through the definitions that it calls.
 
+use std::cell::RefCell;
 use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -34,6 +35,19 @@ struct Definitions {
     /// repeats, which this tells more quickly than a set does.
     met: Vec<[u32; 2]>,
     searches: u32,
+    callers: FxHashMap<Symbol, Vec<Symbol>>,
+    /// For a list of names, the functions from which one of them can be reached.
+    leading: FxHashMap<&'static str, Functions>,
+    /// The functions that `reach_further` has met.
+    covered: Functions,
+}
+
+/// A set that grows with the definitions.
+#[derive(Default)]
+struct Functions {
+    names: FxHashSet<Symbol>,
+    /// How much of the history it takes into account.
+    history: usize,
 }
 
 /// What the definitions of one name mention themselves, in a form that is quick to go through.
@@ -61,6 +75,9 @@ pub(super) fn note_definition(engine: &mut Engine, definition: &Expr) {
             globals: direct.globals.drain(..).collect(),
         };
         parts.iter().for_each(|part| mentions.add(part));
+        for &callee in &mentions.functions {
+            definitions.callers.entry(callee).or_default().push(name);
+        }
         direct.functions.extend(mentions.functions);
         direct.globals.extend(mentions.globals);
     };
@@ -144,6 +161,63 @@ fn widen(
     }
 }
 
+/// Whether the reach of these functions holds one of the names, which needs no search.
+pub(super) fn leads_to(
+    engine: &mut Engine,
+    functions: impl IntoIterator<Item = Symbol>,
+    names: &'static str,
+) -> bool {
+    let definitions = engine.extension::<Definitions>();
+    let leading = definitions
+        .leading
+        .entry(names)
+        .or_insert_with(|| Functions {
+            names: names.split_whitespace().map(Symbol::new).collect(),
+            history: 0,
+        });
+    let seen = std::mem::replace(&mut leading.history, definitions.history.len());
+    let mut waiting = definitions.history[seen..].to_vec();
+    waiting.retain(|name| {
+        let mut called = definitions.mentions[name].functions.iter();
+        called.any(|callee| leading.names.contains(callee))
+    });
+    while let Some(name) = waiting.pop() {
+        if leading.names.insert(name) {
+            waiting.extend(definitions.callers.get(&name).into_iter().flatten());
+        }
+    }
+    (functions.into_iter()).any(|name| leading.names.contains(&name))
+}
+
+/// Whether these functions may use any part of the state. Not for Standard Lisp, whose searches
+/// end early and are cheap.
+pub(super) fn is_unbounded(
+    engine: &mut Engine,
+    functions: impl IntoIterator<Item = Symbol>,
+) -> bool {
+    !standard::is_loaded(engine) && leads_to(engine, functions, USES_ANYTHING)
+}
+
+/// The part of a reach that no earlier call of this function gave, with what has since been added
+/// to those. It serves the forms that may use anything, for they all share one group of state.
+pub(super) fn reach_further(engine: &mut Engine, mentions: &Mentions) -> Mentions {
+    let definitions = engine.extension::<Definitions>();
+    let Functions { names, history } = &mut definitions.covered;
+    let seen = std::mem::replace(history, definitions.history.len());
+    let mut waiting = definitions.history[seen..].to_vec();
+    waiting.retain(|name| names.contains(name));
+    waiting.extend(mentions.functions.iter().filter(|&&it| names.insert(it)));
+    let mut reach = mentions.clone();
+    while let Some(name) = waiting.pop() {
+        reach.functions.insert(name);
+        if let Some(called) = definitions.mentions.get(&name) {
+            reach.globals.extend(&called.globals);
+            waiting.extend(called.functions.iter().filter(|&&it| names.insert(it)));
+        }
+    }
+    reach
+}
+
 /// The reach of a function that is asked about often, such as a macro's expander.
 #[derive(Default)]
 pub(super) struct KeptReach {
@@ -219,10 +293,15 @@ impl Mentions {
         }
     }
 
-    pub(super) fn calls_any(&self, names: &str) -> bool {
-        names
-            .split_whitespace()
-            .any(|name| self.functions.contains(&Symbol::new(name)))
+    pub(super) fn calls_any(&self, names: &'static str) -> bool {
+        thread_local! {
+            static LISTS: RefCell<FxHashMap<&'static str, Vec<Symbol>>> = RefCell::default();
+        }
+        LISTS.with_borrow_mut(|lists| {
+            let symbols = || names.split_whitespace().map(Symbol::new).collect();
+            let symbols = lists.entry(names).or_insert_with(symbols);
+            symbols.iter().any(|name| self.functions.contains(name))
+        })
     }
 
     /// Whether it may use any part of the state.

@@ -8,7 +8,7 @@ use transcas_script::{Engine, Origin, Sandbox, Symbol, Value};
 
 use super::draft::Draft;
 use super::{algebraic, checks, outline, staging, templates};
-use crate::passes::{Context, Facts};
+use crate::passes::Facts;
 use crate::rules::{self, explain};
 use crate::translation::{Runtime, Translation};
 use crate::tree::{Expr, Op, Variables};
@@ -53,17 +53,13 @@ fn finish(
     options: &Options,
 ) -> Vec<Translation> {
     let language = staging::language(engine);
-    let operators = match standard::is_loaded(engine) {
-        true => {
-            let mut operators = algebraic::settle_operators(&mut drafts);
-            operators.extend(super::reduce::lent_functions(engine));
-            operators
+    let mut operators = FxHashSet::default();
+    if standard::is_loaded(engine) {
+        operators = algebraic::settle_operators(&mut drafts);
+        operators.extend(super::reduce::lent_functions(engine));
+        for form in drafts.iter_mut().flat_map(|draft| &mut draft.forms) {
+            form.prepare(&language);
         }
-        false => FxHashSet::default(),
-    };
-    for form in drafts.iter_mut().flat_map(|draft| &mut draft.forms) {
-        form.unit
-            .prepare(&Facts::of_language(&language), Context::Effect);
     }
     let trees: Vec<&Expr> = drafts
         .iter()

@@ -15,7 +15,8 @@ use super::dialect;
 use super::forms::current_origin;
 use super::language::{common_lisp, standard_lisp};
 use super::mentions::{
-    KeptReach, Mentions, is_standard_name, note_definition, reach, reach_without, setter,
+    KeptReach, Mentions, is_standard_name, is_unbounded, leads_to, note_definition, reach,
+    reach_further, reach_without, setter,
 };
 use super::waiting::{State, Waiting};
 use crate::passes::{Context, Facts, Language, Unit, targets};
@@ -27,6 +28,8 @@ const DEFINERS: &str = "
     DefineSetter DefineSetfExpander DefineSymbolMacro DeclareSpecial IfUsed
     DefineClass DefineReader DefineWriter DefineGeneric DefineMethod
     DefineMacro DefineFexpr Fluid Global";
+
+const SETS_PROPERTIES: &str = "Setf'get put flag";
 
 /// What changes how later forms are read or translated.
 const STEERS_TRANSLATION: &str = "
@@ -47,8 +50,6 @@ struct Stage {
     is_passing_over: bool,
     /// For each macro, its reach, and how many forms had waited when it was last expanded.
     expanders: FxHashMap<Symbol, (KeptReach, usize)>,
-    /// The macros that may use anything and have been warned of: no more can be learnt of them.
-    unbounded: FxHashSet<Symbol>,
     /// Functions are not finished and run until some code might call them.
     unrun_functions: Vec<(Option<Symbol>, Value)>,
     /// A definition of one new function waits longer still, until the function is used.
@@ -180,8 +181,15 @@ fn add_imported(engine: &mut Engine, tree: &Value, expr: &Expr) -> Outcome<()> {
     if engine.extension::<Stage>().is_passing_over && !steers_directly {
         return Ok(());
     }
-    let reach = reach(engine, &mentions);
-    let state = reach.state(engine);
+    let called = || mentions.functions.iter().copied();
+    let (state, reaches_steering) = if is_unbounded(engine, called()) {
+        let mut state = reach_further(engine, &mentions).state(engine);
+        state.push(State::Anything);
+        (state, leads_to(engine, called(), STEERS_TRANSLATION))
+    } else {
+        let reach = reach(engine, &mentions);
+        (reach.state(engine), reach.calls_any(STEERS_TRANSLATION))
+    };
     // What reaches a system's evaluator is algebra too, and depends on what has been passed over.
     if state.contains(&State::Anything) && algebraic::has_evaluator(engine) && !steers_directly {
         return Ok(());
@@ -195,7 +203,7 @@ fn add_imported(engine: &mut Engine, tree: &Value, expr: &Expr) -> Outcome<()> {
                 .as_name()
                 .is_some_and(|name| is_standard_name(engine, name))
         });
-    let steers = is_asked || sets_standard_variable || reach.calls_any(STEERS_TRANSLATION);
+    let steers = is_asked || sets_standard_variable || reaches_steering;
     if steers {
         bring_up_to_date(engine, &state);
         replay(engine, tree, origin);
@@ -251,12 +259,14 @@ fn prepare_hook(engine: &mut Engine, arguments: &[Value]) -> Outcome {
 }
 
 fn before_expanding(engine: &mut Engine, name: Symbol) -> Outcome<()> {
-    let stage = engine.extension::<Stage>();
-    if stage.unbounded.contains(&name) {
+    // Such a macro may well reach the whole program, and nothing in that can add to the verdict.
+    if is_unbounded(engine, [name]) && leads_to(engine, [name], SETS_PROPERTIES) {
         bring_up_to_date(engine, &[State::Anything]);
+        warn_of_changes(engine, name);
         return Ok(());
     }
-    let (mut reach, waited) = stage.expanders.remove(&name).unwrap_or_default();
+    let expanders = &mut engine.extension::<Stage>().expanders;
+    let (mut reach, waited) = expanders.remove(&name).unwrap_or_default();
     let has_grown = reach.refresh(engine, name);
     let stage = engine.extension::<Stage>();
     let may_warn = has_grown && !stage.warned.contains(&name);
@@ -267,30 +277,29 @@ fn before_expanding(engine: &mut Engine, name: Symbol) -> Outcome<()> {
         true => reach.mentions.state(engine),
     };
     bring_up_to_date(engine, &state);
-    if may_warn {
-        warn_of_changes(engine, name, &reach.mentions);
+    if may_warn && changes_state(engine, &reach.mentions) {
+        warn_of_changes(engine, name);
     }
     // While a form is replayed, nothing is brought up to date.
     let waited = if is_replaying { usize::MAX } else { count };
-    let stage = engine.extension::<Stage>();
-    if state == [State::Anything] && stage.warned.contains(&name) {
-        stage.unbounded.insert(name);
-    } else {
-        stage.expanders.insert(name, (reach, waited));
-    }
+    let expanders = &mut engine.extension::<Stage>().expanders;
+    expanders.insert(name, (reach, waited));
     Ok(())
 }
 
-fn warn_of_changes(engine: &mut Engine, name: Symbol, reach: &Mentions) {
+fn changes_state(engine: &mut Engine, reach: &Mentions) -> bool {
     let state = reach.state(engine);
     let assigns = |part: &State| matches!(part, State::Global(name) if reach.functions.contains(&setter(*name)));
     let has_globals = state.iter().any(|part| matches!(part, State::Global(_)));
-    let changes_state = state.iter().any(assigns)
-        || reach.calls_any("Setf'get put flag")
-        || (has_globals && reach.calls_any("Setf'gethash"));
+    state.iter().any(assigns)
+        || reach.calls_any(SETS_PROPERTIES)
+        || (has_globals && reach.calls_any("Setf'gethash"))
+}
+
+fn warn_of_changes(engine: &mut Engine, name: Symbol) {
     let origin = current_origin(engine);
     let stage = engine.extension::<Stage>();
-    if changes_state && origin != Origin::NOWHERE && stage.warned.insert(name) {
+    if origin != Origin::NOWHERE && stage.warned.insert(name) {
         let message = format!(
             "the macro `{name}` may change global state while it expands, which the translation will not do again when it runs"
         );
@@ -361,5 +370,6 @@ fn top_level_statements<'a>(expr: &'a Expr, found: &mut Vec<&'a Expr>) {
 }
 
 fn is_among(name: Symbol, names: &str) -> bool {
-    names.split_whitespace().any(|known| known == name.as_str())
+    let name = name.as_str();
+    names.contains(name) && names.split_whitespace().any(|known| known == name)
 }
