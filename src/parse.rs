@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
+use transcas_grammars::lisp;
 use transcas_reader::{Diagnostic, Grammar, Node, Source, Tree};
+use transcas_tools::Language as Syntax;
 
 use crate::code::{self, Code, Selection};
 use crate::parallel;
@@ -51,6 +53,10 @@ fn parse_file(options: &Options, file: &Code) -> Result<(), Status> {
         return Err(report::faulty_input(fault));
     }
     let (source, text) = (&*file.source, file.source.text());
+    let shows_tree = options.echo || options.tree || options.json;
+    if !shows_tree && file.syntax == Syntax::Lisp && lisp::is_well_formed(text) {
+        return Ok(());
+    }
     let Some((tree, faults, grammar)) = file.syntax.tree(text) else {
         return match options.paths.contains(&file.path) {
             true => Err(code::untranslatable(file)),

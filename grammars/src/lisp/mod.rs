@@ -82,6 +82,18 @@ pub fn parse(text: &str) -> Syntax<'_> {
     }
 }
 
+/// Whether [`parse`] would find no fault. It keeps no tree, and so is quicker.
+pub fn is_well_formed(text: &str) -> bool {
+    let mut reader = Reader::new(grammar(), LispLexer);
+    while let Some(form) = reader.read_form(text, &NoOperators) {
+        if form.diagnostic().is_some() {
+            return false;
+        }
+        reader.forget();
+    }
+    true
+}
+
 /// Reads only the first form, and gives the number of bytes up to its end.
 ///
 /// If the text holds just blanks and comments, there is no form and all of it is used.
