@@ -258,8 +258,8 @@ impl Reading {
         let effect = self.obey(inner);
         self.follow_packages(engine, inner, &effect);
         match effect {
-            Effect::OnReading => return None,
-            Effect::OnMode | Effect::OnModule if algebraic::has_evaluator(engine) => {
+            Affects::Reading => return None,
+            Affects::Mode | Affects::Module if algebraic::has_evaluator(engine) => {
                 // The program's own reader, too, must know the mode.
                 if inner.as_name().is_some() {
                     let [setq, variable, quote] =
@@ -272,8 +272,8 @@ impl Reading {
                 }
                 return Some(list(&[identifier(engine, "*unstaged*"), code]));
             }
-            Effect::OnMode => return None,
-            Effect::OnModule | Effect::OnProgram => {}
+            Affects::Mode => return None,
+            Affects::Module | Affects::Program => {}
         }
         *engine.extension() = Position {
             mode: self.mode(),
@@ -297,11 +297,11 @@ impl Reading {
         Some(list(&[intern(&package, "STATEMENT"), code, terminator]))
     }
 
-    fn follow_packages(&mut self, engine: &mut Engine, statement: &Form, effect: &Effect) {
+    fn follow_packages(&mut self, engine: &mut Engine, statement: &Form, effect: &Affects) {
         let has_passed_evaluator = algebraic::has_evaluator(engine) && self.awaited.is_none();
         let syntax = parsers::syntax(engine);
         let (syntax, packages) = (&mut syntax.borrow_mut(), engine.extension::<Packages>());
-        if matches!(effect, Effect::OnModule)
+        if matches!(effect, Affects::Module)
             && packages.enter(&self.file, has_passed_evaluator, syntax)
         {
             self.mode_outside_module = None;
@@ -319,7 +319,7 @@ impl Reading {
     }
 
     /// Makes the statement's change of mode.
-    fn obey(&mut self, form: &Form) -> Effect {
+    fn obey(&mut self, form: &Form) -> Affects {
         let is_written = form
             .span
             .is_some_and(|span| span.range().len() >= "nil".len());
@@ -332,22 +332,22 @@ impl Reading {
             (_, Some((LISTING, [word, _]))) if word.as_name() == Some("module") => {
                 self.mode_outside_module = self.mode.replace(Mode::Symbolic);
                 self.is_in_module = true;
-                return Effect::OnModule;
+                return Affects::Module;
             }
-            (_, Some(("end", []))) => return Effect::OnReading,
-            (Some("nil"), _) if !is_written => return Effect::OnReading,
-            _ => return Effect::OnProgram,
+            (_, Some(("end", []))) => return Affects::Reading,
+            (Some("nil"), _) if !is_written => return Affects::Reading,
+            _ => return Affects::Program,
         }
-        Effect::OnMode
+        Affects::Mode
     }
 }
 
 /// What a statement has an effect on.
-enum Effect {
-    OnReading,
-    OnMode,
-    OnModule,
-    OnProgram,
+enum Affects {
+    Reading,
+    Mode,
+    Module,
+    Program,
 }
 
 /// `declare` and `struct` state types, which are not checked.
