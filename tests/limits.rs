@@ -55,6 +55,14 @@ fn every_command_refuses_what_is_nested_beyond_the_limit() {
 }
 
 #[test]
+fn brackets_that_only_open_are_refused_by_the_limit_too() {
+    for name in ["a.lisp", "a.red", "a.ys", "a.spad", "a.as"] {
+        let finished = on(name, &"(".repeat(500), "parse --max-nesting 100");
+        check(&finished, 1, "", &[name, "`--max-nesting 100`"]);
+    }
+}
+
+#[test]
 fn a_limit_can_be_raised() {
     let nested = format!("{}{}", "(".repeat(12_000), ")".repeat(12_000));
     assert_eq!(on("a.lisp", &nested, "parse").status, Some(1));

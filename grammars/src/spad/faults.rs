@@ -1,6 +1,6 @@
 //! Says what is wrong with a statement that holds a faulty token.
 
-use transcas_reader::{Diagnostic, Span, Token, Tree};
+use transcas_reader::{Diagnostic, Limit, Span, Token, Tree};
 
 use super::lexeme::Class;
 
@@ -16,6 +16,11 @@ pub(super) fn explain(text: &str, tree: &Tree, statement: Span) -> Option<Diagno
     let faulty = tokens_in(tree, statement)
         .iter()
         .filter(|token| Class::of(token.kind) == Class::Faulty);
+    let is_opener = |token: &&Token| text[token.span.range()].starts_with(['(', '[', '{']);
+    if let Some(beyond) = faulty.clone().filter(is_opener).nth(Limit::Nesting.count()) {
+        let message = format!("this is nested too deeply for {}", Limit::Nesting);
+        return Some(Diagnostic::error(beyond.span, message));
+    }
     let span = faulty
         .min_by_key(|token| !text[token.span.range()].starts_with('"'))?
         .span;
