@@ -50,12 +50,11 @@ pub(super) fn add_as_comments(comments: &mut Vec<SourceComment>, spans: &[Span],
 
 /// `with_atoms` is for a form that has comments to place.
 pub(super) fn of(form: &ReadForm, with_atoms: bool) -> Outline {
-    let ends = form
-        .places
-        .lists
-        .values()
-        .map(|span| (span.start, span.end))
-        .collect();
+    // An infix form starts where its first operand does. The longer wins, whatever the table's order.
+    let lists = form.places.lists.values();
+    let mut spans: Vec<(u32, u32)> = lists.map(|span| (span.start, span.end)).collect();
+    spans.sort_unstable();
+    let ends = spans.into_iter().collect();
     let (mut atoms, mut waiting) = (
         Vec::new(),
         Vec::from_iter(with_atoms.then(|| form.datum.clone())),
