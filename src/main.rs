@@ -40,8 +40,7 @@ use transcas_script::with_deep_stack;
 use report::Status;
 
 // Programs spend much of their time making and freeing small cells, which this does faster.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+use mimalloc as _;
 
 /// Translates legacy computer-algebra code into readable scripts, and runs them.
 #[derive(Parser)]
