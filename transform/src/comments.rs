@@ -72,6 +72,11 @@ pub(crate) fn attach(
     outline: &Outline,
     comments: &[SourceComment],
 ) -> Vec<Node> {
+    let is_set_off = |&start: &u32| start > span.start && file.has_empty_line_before(start);
+    if comments.is_empty() && outline.atoms.is_empty() && !outline.ends.keys().any(is_set_off) {
+        let bare = |statement| node(statement, &mut 0, &mut FxHashMap::default());
+        return statements.iter().map(bare).collect();
+    }
     let mut survey = Survey {
         file,
         outline,

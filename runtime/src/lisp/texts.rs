@@ -66,13 +66,7 @@ fn slice(engine: &mut Engine, arguments: &[Value]) -> Outcome {
     let Value::Text(text) = &arguments[0] else {
         return Err(engine.expected("a string", &arguments[0]));
     };
-    let part: String = text
-        .borrow()
-        .chars()
-        .skip(start)
-        .take(end.saturating_sub(start))
-        .collect();
-    Ok(Value::text(part))
+    Ok(Value::text(&*text.slice(start..end)))
 }
 
 /// The order of two strings as -1, 0 or 1, and how many leading characters they share.

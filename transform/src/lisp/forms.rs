@@ -11,10 +11,10 @@ use transcas_reader::{Limit, Source, Span};
 use transcas_runtime::lisp::{self, Places, TopLevel, standard};
 use transcas_script::{Engine, Fault, Origin, Outcome, Pending, Symbol, Unwind, Value, interned};
 
-use super::staging;
+use super::{evident, staging};
 use crate::tree::{Op, Variables};
 
-const ENVIRONMENT: &str = "Scope'Bindings";
+pub(super) const ENVIRONMENT: &str = "Scope'Bindings";
 
 /// What is being translated.
 #[derive(Default)]
@@ -102,12 +102,21 @@ pub(super) fn install(engine: &mut Engine) {
 fn each(engine: &mut Engine, arguments: &[Value]) -> Outcome {
     let forms = arguments[0].as_compound();
     let forms = forms.ok_or_else(|| engine.expected("a list of forms", &arguments[0]))?;
-    let mut trees = SmallVec::<[Value; 8]>::new();
-    for form in forms.arguments() {
+    Ok(Value::list(
+        translate_each(engine, forms.arguments())?.drain(..),
+    ))
+}
+
+fn translate_each(
+    engine: &mut Engine,
+    forms: impl IntoIterator<Item = Value>,
+) -> Outcome<SmallVec<[Value; 8]>> {
+    let mut trees = SmallVec::new();
+    for form in forms {
         trees.push(translate(engine, &form, Level::Inner)?);
     }
     engine.keep_values_if(false);
-    Ok(Value::list(trees.drain(..)))
+    Ok(trees)
 }
 
 /// The old form if the new has the same parts, and otherwise the new, which takes its place.
@@ -263,7 +272,7 @@ fn with_work(engine: &mut Engine, file: Option<FileForm>, datum: &Value) -> (Out
 
 fn translate(engine: &mut Engine, form: &Value, level: Level) -> Outcome {
     if level == Level::Inner
-        && let Some(tree) = evident_translation(engine, form)?
+        && let Some(tree) = evident::atom(engine, form)?
     {
         return Ok(tree);
     }
@@ -277,7 +286,7 @@ fn translate(engine: &mut Engine, form: &Value, level: Level) -> Outcome {
     let outer = std::mem::replace(&mut work.form, application);
     work.depth += 1;
     work.made += usize::from(own.is_none() && matches!(form, Value::Pair(_)));
-    let outcome = apply_rules(engine, form).or_else(|unwind| hole(engine, form, unwind));
+    let outcome = apply_rules(engine, form, level).or_else(|unwind| hole(engine, form, unwind));
     let outcome = outcome.and_then(|tree| {
         if let (Value::Compound(call), Some(origin)) = (&tree, own)
             && call.origin() == Origin::NOWHERE
@@ -296,21 +305,7 @@ fn translate(engine: &mut Engine, form: &Value, level: Level) -> Outcome {
     outcome
 }
 
-/// What `Form'Atom` would give for a count or a bound variable, which are half of all forms.
-fn evident_translation(engine: &mut Engine, form: &Value) -> Outcome<Option<Value>> {
-    const KIND: usize = 2;
-    const MEANING: usize = 3;
-    if !matches!(form, Value::Record(_)) {
-        return Ok(matches!(form, Value::Int(0..)).then(|| form.clone()));
-    }
-    let environment = engine.global(interned!(ENVIRONMENT))?.unwrap_or_default();
-    let binding = lisp::find_binding(&environment, &interned!("Variable").into(), form);
-    Ok(binding
-        .filter(|it| it.get(KIND).and_then(|kind| kind.as_atom()) != Some(interned!("Macro")))
-        .and_then(|binding| binding.get(MEANING)))
-}
-
-fn apply_rules(engine: &mut Engine, form: &Value) -> Outcome {
+fn apply_rules(engine: &mut Engine, form: &Value, level: Level) -> Outcome {
     let work = engine.extension::<Work>();
     let counts = [(work.depth, Limit::Nesting), (work.made, Limit::Expansion)];
     if let Some((_, limit)) = counts.iter().find(|(count, limit)| *count > limit.count()) {
@@ -321,13 +316,22 @@ fn apply_rules(engine: &mut Engine, form: &Value) -> Outcome {
             engine.halt(message)
         });
     }
-    let form = std::slice::from_ref(form);
-    if !matches!(form, [Value::Pair(_)]) {
-        return engine.call(interned!("Form'Atom"), form);
+    let Value::Pair(call) = form else {
+        return engine.call(interned!("Form'Atom"), std::slice::from_ref(form));
+    };
+    if level == Level::Inner
+        && let Some(function) = evident::called_function(engine, &call.car())?
+        && let Some(arguments) = call.cdr().pair_items()
+    {
+        engine.step()?;
+        return Ok(Value::call(
+            function,
+            translate_each(engine, arguments)?.drain(..),
+        ));
     }
     let name = interned!(ENVIRONMENT);
     let environment = engine.global(name)?.unwrap_or(Value::FALSE);
-    let outcome = engine.call(interned!("Form'Compound"), form);
+    let outcome = engine.call(interned!("Form'Compound"), std::slice::from_ref(form));
     engine.set_global(name, environment);
     outcome
 }

@@ -7,7 +7,7 @@ use transcas_runtime::lisp::standard;
 use transcas_script::{Engine, Origin, Sandbox, Symbol, Value};
 
 use super::draft::Draft;
-use super::{algebraic, checks, outline, staging, templates};
+use super::{algebraic, checks, evident, outline, staging, templates};
 use crate::passes::Facts;
 use crate::rules::{self, explain};
 use crate::translation::{Runtime, Translation};
@@ -31,6 +31,9 @@ pub(super) fn translate(
         .expect("the built-in runtime loads");
     for source in &options.rules {
         rules::load(&mut engine, source)?;
+    }
+    if options.rules.is_empty() && !standard::is_loaded(&mut engine) {
+        evident::assume_built_in_rules(&mut engine);
     }
     let drafts = read(&mut engine);
     let mut translations = finish(&mut engine, drafts, header, options);

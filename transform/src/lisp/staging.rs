@@ -14,9 +14,10 @@ use super::algebraic::{self, Mode};
 use super::dialect;
 use super::forms::current_origin;
 use super::language::{common_lisp, standard_lisp};
-use super::mentions::{
-    KeptReach, Mentions, is_standard_name, is_unbounded, leads_to, note_definition, reach,
-    reach_further, reach_without, setter,
+use super::mentions::{Mentions, USES_ANYTHING, is_standard_name, setter};
+use super::reach::{
+    KeptReach, is_unbounded, joined_state, leads_to, note_definition, reach, reach_further,
+    reach_without,
 };
 use super::waiting::{State, Waiting};
 use crate::passes::{Context, Facts, Language, Unit, targets};
@@ -181,15 +182,7 @@ fn add_imported(engine: &mut Engine, tree: &Value, expr: &Expr) -> Outcome<()> {
     if engine.extension::<Stage>().is_passing_over && !steers_directly {
         return Ok(());
     }
-    let called = || mentions.functions.iter().copied();
-    let (state, reaches_steering) = if is_unbounded(engine, called()) {
-        let mut state = reach_further(engine, &mentions).state(engine);
-        state.push(State::Anything);
-        (state, leads_to(engine, called(), STEERS_TRANSLATION))
-    } else {
-        let reach = reach(engine, &mentions);
-        (reach.state(engine), reach.calls_any(STEERS_TRANSLATION))
-    };
+    let (state, reaches_steering) = state_and_steering(engine, &mentions);
     // What reaches a system's evaluator is algebra too, and depends on what has been passed over.
     if state.contains(&State::Anything) && algebraic::has_evaluator(engine) && !steers_directly {
         return Ok(());
@@ -211,6 +204,22 @@ fn add_imported(engine: &mut Engine, tree: &Value, expr: &Expr) -> Outcome<()> {
     let waiting = (!steers).then(|| (tree.clone(), origin));
     engine.extension::<Stage>().waiting.add(&state, waiting);
     Ok(())
+}
+
+/// The state that a top-level form uses, and whether it may steer the translation.
+fn state_and_steering(engine: &mut Engine, mentions: &Mentions) -> (Vec<State>, bool) {
+    let called = || mentions.functions.iter().copied();
+    let state = if !leads_to(engine, called(), USES_ANYTHING) {
+        joined_state(engine, mentions)
+    } else if is_unbounded(engine, called()) {
+        let mut state = reach_further(engine, mentions).state(engine);
+        state.push(State::Anything);
+        state
+    } else {
+        let reach = reach(engine, mentions);
+        return (reach.state(engine), reach.calls_any(STEERS_TRANSLATION));
+    };
+    (state, leads_to(engine, called(), STEERS_TRANSLATION))
 }
 
 /// Defining a method evaluates the forms of its `eql` specializers.

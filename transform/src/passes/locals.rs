@@ -22,6 +22,9 @@ pub(super) fn run(tree: &mut Expr, variables: &Variables, facts: &Facts) {
         Kind::Call(Op::Assigned, operands) => *node = operands.remove(0),
         _ => {}
     });
+    if successors.is_empty() {
+        return;
+    }
     tree.rewrite(&mut |node| {
         if let Some(earlier) = node.as_variable().and_then(|id| successors.get(&id)) {
             node.kind = Kind::Variable(*earlier);

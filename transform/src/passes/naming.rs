@@ -40,11 +40,13 @@ pub(super) fn run(tree: &mut Expr, variables: &Variables, facts: &Facts) {
         holders.entry(name).or_default().push(uses);
         names.insert(id, name);
     }
-    tree.rewrite(&mut |node| {
-        if node.is(Op::Macro) {
-            hide_template_locals(node);
-        }
-    });
+    if !in_templates.is_empty() {
+        tree.rewrite(&mut |node| {
+            if node.is(Op::Macro) {
+                hide_template_locals(node);
+            }
+        });
+    }
     tree.rewrite(&mut |node| {
         if let Some(name) = node.as_variable().and_then(|id| names.get(&id)) {
             node.kind = Kind::Name(*name);

@@ -3,18 +3,23 @@
 use rustc_hash::FxHashSet;
 
 use super::facts::Facts;
+use super::temporaries::binds_temporary;
 use super::usage::Usage;
 use crate::tree::{Expr, Kind, Op, VariableId, Variables};
 
-/// Drops an initial constant that nothing reads: the first assignment becomes the binding.
-pub(super) fn bind_at_first_assignment(tree: &mut Expr, facts: &Facts) {
-    let usage = Usage::of(tree, facts);
+/// Drops an initial constant that nothing reads: the first assignment becomes the binding. Says
+/// whether there was one.
+pub(super) fn bind_at_first_assignment(tree: &mut Expr, facts: &Facts) -> bool {
     let mut idle = FxHashSet::default();
     tree.visit(&mut |node| {
         if let Some((Op::Let, [target, value])) = node.parts() {
             idle.extend(target.as_variable().filter(|_| value.is_constant()));
         }
     });
+    if idle.is_empty() {
+        return false;
+    }
+    let usage = Usage::of(tree, facts);
     // Passes of a loop would no longer share the variable with a closure that outlives them.
     for closure in usage
         .closures
@@ -33,6 +38,7 @@ pub(super) fn bind_at_first_assignment(tree: &mut Expr, facts: &Facts) {
             node.kind = Kind::Truth(false);
         }
     });
+    !moved.is_empty()
 }
 
 fn promote_assignments(
@@ -65,8 +71,12 @@ fn promote_assignments(
     }
 }
 
-/// Puts the value of a temporary in place of its only use, if nothing happens in between.
-pub(super) fn inline_single_uses(tree: &mut Expr, variables: &Variables, facts: &Facts) {
+/// Puts the value of a temporary in place of its only use, if nothing happens in between. Says
+/// whether it may have changed the tree.
+pub(super) fn inline_single_uses(tree: &mut Expr, variables: &Variables, facts: &Facts) -> bool {
+    if !tree.any(&mut |node| binds_temporary(node, variables)) {
+        return false;
+    }
     let usage = Usage::of(tree, facts);
     let is_used_once =
         |id: &VariableId| variables.all[id.0].temporary && usage.uses(*id).positions.len() == 2;
@@ -101,6 +111,7 @@ pub(super) fn inline_single_uses(tree: &mut Expr, variables: &Variables, facts: 
         }
         _ => {}
     });
+    true
 }
 
 fn does_nothing_visible(statement: &Expr) -> bool {

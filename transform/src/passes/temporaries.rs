@@ -7,7 +7,11 @@ use super::facts::Facts;
 use super::usage::{Usage, assigns};
 use crate::tree::{Expr, Kind, Op, VariableId, Variables};
 
-pub(super) fn run(tree: &mut Expr, variables: &Variables, facts: &Facts) {
+/// Says whether it may have changed the tree.
+pub(super) fn run(tree: &mut Expr, variables: &Variables, facts: &Facts) -> bool {
+    if !tree.any(&mut |node| node.is(Op::Parallel) || binds_temporary(node, variables)) {
+        return false;
+    }
     let usage = Usage::of(tree, facts);
     let mut copies: FxHashMap<VariableId, Expr> = FxHashMap::default();
     tree.rewrite(&mut |node| match node.parts() {
@@ -31,6 +35,12 @@ pub(super) fn run(tree: &mut Expr, variables: &Variables, facts: &Facts) {
         Some((Op::Parallel, _)) => assign_in_sequence(node, &usage, facts),
         _ => {}
     });
+    true
+}
+
+pub(super) fn binds_temporary(node: &Expr, variables: &Variables) -> bool {
+    matches!(node.parts(), Some((Op::Let | Op::DoList, [target, ..]))
+        if target.as_variable().is_some_and(|id| variables.all[id.0].temporary))
 }
 
 /// Whether each use of the temporary may evaluate `value` instead.

@@ -85,6 +85,8 @@ pub(super) struct Builder<'engine> {
     backquotes: usize,
     /// In a feature expression, names without a package are keywords.
     in_feature: bool,
+    /// Those of the last atom, unless something may have changed them since.
+    settings: Option<Settings>,
 }
 
 impl<'engine> Builder<'engine> {
@@ -95,6 +97,7 @@ impl<'engine> Builder<'engine> {
             labels: FxHashMap::default(),
             backquotes: 0,
             in_feature: false,
+            settings: None,
         }
     }
 
@@ -102,7 +105,8 @@ impl<'engine> Builder<'engine> {
     pub(super) fn step(&mut self, forms: &mut Forms) -> Built<Option<(Value, Span)>> {
         let form = forms.take()?;
         let start = form.span().start;
-        self.run(form.span(), Engine::step)?;
+        let stepped = self.engine.step();
+        stepped.map_err(|unwind| Failure::Raised(unwind, form.span()))?;
         if !matches!(form.kind(), Kind::IfFeature | Kind::UnlessFeature) {
             let datum = self.build(form, forms)?;
             return Ok(Some((datum, Span::new(start, forms.end))));
@@ -146,6 +150,7 @@ impl<'engine> Builder<'engine> {
         span: Span,
         work: impl FnOnce(&mut Engine) -> Outcome<T>,
     ) -> Built<T> {
+        self.settings = None;
         work(self.engine).map_err(|unwind| Failure::Raised(unwind, span))
     }
 
@@ -188,8 +193,11 @@ impl<'engine> Builder<'engine> {
     }
 
     fn atom(&mut self, form: Form) -> Built {
-        let settings = self.settings(form.span())?;
-        match tokens::atom(self.engine, form.text(), &settings) {
+        let settings = match self.settings.take() {
+            Some(settings) => settings,
+            None => self.settings(form.span())?,
+        };
+        match tokens::atom(self.engine, form.text(), self.settings.insert(settings)) {
             Ok(atom) => Ok(atom),
             // Code tests for features of other systems, whose packages need not exist here.
             Err(_) if self.in_feature => Ok(crate::lisp::make_symbol(form.text())),
@@ -200,7 +208,7 @@ impl<'engine> Builder<'engine> {
     /// The elements of a list or vector, and what follows its dot.
     pub(super) fn items(&mut self, form: Form) -> Built<(Vec<(Value, Span)>, Value)> {
         let mut forms = Forms::inside(form);
-        let (mut items, mut after_dot) = (Vec::new(), None::<Vec<_>>);
+        let (mut items, mut after_dot) = (Vec::with_capacity(forms.waiting.len()), None::<Vec<_>>);
         while !forms.waiting.is_empty() {
             if forms.take_dot() {
                 after_dot = Some(Vec::new());
@@ -259,8 +267,9 @@ impl<'engine> Builder<'engine> {
     /// Whether a conditional keeps its form, and the text of its condition.
     fn condition(&mut self, form: Form, forms: &mut Forms) -> Built<(bool, Span)> {
         let outer = std::mem::replace(&mut self.in_feature, true);
+        self.settings = None;
         let expression = self.datum(forms);
-        self.in_feature = outer;
+        (self.in_feature, self.settings) = (outer, None);
         let expression = expression?.0;
         let end = form.children().next().map_or(form.span(), Form::span).end;
         let span = Span::new(form.span().start, end);

@@ -41,14 +41,38 @@ fn occurs(text: &str, character: char, context: &Value) -> bool {
     })
 }
 
-pub(super) fn step(engine: &mut Engine, source: &str, start: u32) -> Outcome<Step> {
-    let text = &source[start as usize..];
+/// A source as the script's reader sees it, which counts characters rather than bytes.
+pub(super) struct ScriptSource {
+    text: Value,
+    /// The offset and the index at which the last step began.
+    reached: (usize, usize),
+}
+
+impl ScriptSource {
+    pub(super) fn new(source: &str) -> ScriptSource {
+        ScriptSource {
+            text: Value::text(source),
+            reached: (0, 0),
+        }
+    }
+}
+
+/// Reads from `start`, which must not be before the last start.
+pub(super) fn step(
+    engine: &mut Engine,
+    source: &str,
+    copy: &mut ScriptSource,
+    start: u32,
+) -> Outcome<Step> {
+    let (passed, text) = source.split_at(start as usize);
+    let first = copy.reached.1 + passed[copy.reached.0..].chars().count();
+    copy.reached = (passed.len(), first);
     let offset = |index: &Value| {
         let index = index.as_int().and_then(|it| usize::try_from(it).ok());
-        let found = index.and_then(|index| text.char_indices().nth(index));
+        let found = index.and_then(|index| text.char_indices().nth(index.saturating_sub(first)));
         start + found.map_or(text.len(), |(offset, _)| offset) as u32
     };
-    let result = engine.call("Syntax'ReadSource", &[Value::text(text)])?;
+    let result = engine.call("Syntax'ReadSource", &[copy.text.clone(), first.into()])?;
     let items = |list: &Value| list.pair_items().unwrap_or_default();
     let [end, data, skipped] = &items(&result)[..] else {
         return Err(engine.expected("an index, data and ranges", &result));

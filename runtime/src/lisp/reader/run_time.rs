@@ -60,16 +60,7 @@ fn read(engine: &mut Engine, arguments: &[Value]) -> Outcome {
 
 /// The text up to the end of the next form; all the rest if that is not closed.
 fn next_form(text: &Text, start: usize, end: usize) -> Option<String> {
-    let content = text.borrow();
-    let is_ascii = text.char_count() == content.len();
-    let offset = |index: usize| match is_ascii {
-        true => index.min(content.len()),
-        false => content
-            .char_indices()
-            .nth(index)
-            .map_or(content.len(), |(offset, _)| offset),
-    };
-    let rest = content.get(offset(start)..offset(end))?;
+    let rest = &*text.slice(start..end);
     let (syntax, used) = lisp::parse_first(rest);
     let form = syntax.forms().next()?;
     Some(
