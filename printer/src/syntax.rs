@@ -196,7 +196,7 @@ impl Shaper<'_> {
             }
             Notation::List(items) => self.items("{".into(), items, "}"),
             Notation::Block(statements) => Form::Block(self.shapes(statements)),
-            Notation::Call(name, arguments) => self.items(format!("{name}("), arguments, ")"),
+            Notation::Call(name, arguments) => self.items([name, "("].concat(), arguments, ")"),
         }
     }
 
@@ -279,7 +279,7 @@ impl Shaper<'_> {
         let lifted = items
             .first_mut()
             .map(|first| std::mem::take(&mut first.leading));
-        let open = format!("{name}{gap}(");
+        let open = [name, gap, "("].concat();
         let mut head = Shape::new(Form::Items(Items {
             open,
             items,

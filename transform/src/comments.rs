@@ -4,11 +4,11 @@
 //! each atom is matched with a token of that form; a comment then goes to the node of the nearest
 //! form or token. Every comment is attached exactly once, whatever the rules dropped.
 
-use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::hash::BuildHasher;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use transcas_printer::{Comment, CommentKind, Node, NodeKind};
 use transcas_reader::Span;
 use transcas_script::{Origin, Value};
@@ -30,8 +30,23 @@ pub(crate) struct SourceComment {
 pub(crate) struct Outline {
     /// The end of each compound form, by its start.
     pub(crate) ends: FxHashMap<u32, u32>,
-    /// The atoms in order, each with the text that its translation would have.
-    pub(crate) atoms: Vec<(Span, String)>,
+    /// The atoms in order, each as its translation would be spelled.
+    pub(crate) atoms: Vec<(Span, Spelling)>,
+}
+
+/// A hash of an atom's text. A collision could only move a comment to another atom nearby.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Spelling(u64);
+
+impl Spelling {
+    pub(crate) fn of_text(text: &str) -> Spelling {
+        Spelling(FxBuildHasher.hash_one(text))
+    }
+
+    /// Leaves out the number that tells two variables of one name apart.
+    pub(crate) fn of_name(name: &str) -> Spelling {
+        Spelling::of_text(name.trim_end_matches(|last: char| last.is_ascii_digit() || last == '\''))
+    }
 }
 
 /// The text of a file, and where it starts among origins.
@@ -170,16 +185,16 @@ impl Survey<'_> {
         let tokens = &self.outline.atoms;
         // In a long form, searching for each atom from its start would take quadratic time.
         let mut index = (atoms.len() > ATOMS_WORTH_AN_INDEX).then(|| {
-            let mut index: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
+            let mut index: FxHashMap<Spelling, Vec<usize>> = FxHashMap::default();
             for at in (first..end).rev().filter(|&at| !self.claimed[at]) {
-                index.entry(&tokens[at].1).or_default().push(at);
+                index.entry(tokens[at].1).or_default().push(at);
             }
             index
         });
-        for (node, text) in atoms {
+        for (node, spelling) in atoms {
             let found = match &mut index {
-                Some(index) => index.get_mut(&*text).and_then(Vec::pop),
-                None => (first..end).find(|&at| !self.claimed[at] && tokens[at].1 == *text),
+                Some(index) => index.get_mut(&spelling).and_then(Vec::pop),
+                None => (first..end).find(|&at| !self.claimed[at] && tokens[at].1 == spelling),
             };
             if let Some(at) = found {
                 self.claimed[at] = true;
@@ -192,7 +207,7 @@ impl Survey<'_> {
         }
     }
 
-    fn collect(&mut self, expr: &Expr, span: Span, atoms: &mut Vec<(usize, Cow<'static, str>)>) {
+    fn collect(&mut self, expr: &Expr, span: Span, atoms: &mut Vec<(usize, Spelling)>) {
         let node = self.count;
         self.count += 1;
         for (origin, only_opens) in [(expr.opens, true), (expr.origin, false)] {
@@ -205,7 +220,7 @@ impl Survey<'_> {
         if !self.outline.atoms.is_empty() {
             // A label stands where its name does.
             let label = expr.operands().first().filter(|_| expr.is(Op::Label));
-            atoms.extend(atom_text(label.unwrap_or(expr)).map(|text| (node, text)));
+            atoms.extend(spelling(label.unwrap_or(expr)).map(|spelling| (node, spelling)));
         }
         for (index, operand) in expr.operands().iter().enumerate() {
             // These lists repeat names that the source has only once.
@@ -296,23 +311,14 @@ impl<'a> Places<'a> {
     }
 }
 
-/// How an atom is spelled, apart from the number that tells two variables of one name apart.
-fn atom_text(expr: &Expr) -> Option<Cow<'static, str>> {
-    match &expr.kind {
-        Kind::Name(name) => Some(stem(name.as_str()).into()),
-        Kind::Truth(truth) => Some(if *truth { "t" } else { "nil" }.into()),
-        Kind::Literal(Value::Text(text)) => Some(text.borrow().to_owned().into()),
-        Kind::Literal(value) => Some(value.to_integer()?.to_string().into()),
-        _ => None,
-    }
-}
-
-pub(crate) fn comparable(name: &str) -> String {
-    stem(name).to_owned()
-}
-
-fn stem(name: &str) -> &str {
-    name.trim_end_matches(|character: char| character.is_ascii_digit() || character == '\'')
+fn spelling(atom: &Expr) -> Option<Spelling> {
+    Some(match &atom.kind {
+        Kind::Name(name) => Spelling::of_name(name.as_str()),
+        Kind::Truth(truth) => Spelling::of_name(if *truth { "t" } else { "nil" }),
+        Kind::Literal(Value::Text(text)) => Spelling::of_text(&text.borrow()),
+        Kind::Literal(value) => Spelling::of_text(&value.to_integer()?.to_string()),
+        _ => return None,
+    })
 }
 
 fn node(expr: &Expr, next: &mut usize, notes: &mut FxHashMap<usize, Notes>) -> Node {

@@ -37,6 +37,7 @@ pub(crate) enum Kind {
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct VariableId(pub(crate) usize);
 
+#[derive(Clone)]
 pub(crate) struct VariableInfo {
     /// The name that it should have if nothing is in the way.
     pub(crate) wish: Symbol,
@@ -47,7 +48,7 @@ pub(crate) struct VariableInfo {
 }
 
 /// The variables of one top-level form. Rules see each as a record.
-#[derive(Default)]
+#[derive(Default, Clone)]
 pub(crate) struct Variables {
     pub(crate) all: Vec<VariableInfo>,
     by_address: FxHashMap<usize, VariableId>,

@@ -1,6 +1,8 @@
 //! What algebraic mode needs beyond its rules: knowing which code is algebraic, finding the
 //! operators that have no counterpart, and the final spelling of that code.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashSet;
 use transcas_runtime::algebra;
 use transcas_runtime::lisp::string_of;
@@ -103,30 +105,35 @@ pub(super) fn settle_operators(drafts: &mut [Draft]) -> FxHashSet<Symbol> {
     let mut called = FxHashSet::default();
     for draft in drafts {
         for form in &mut draft.forms {
-            visit(&mut form.unit.tree, form.mode, &mut |node| {
-                let Some(name) = subject(node).filter(|name| !declared.contains(name)) else {
-                    return called.extend(node.op().map(Op::symbol));
-                };
-                let is_unknown = match node.op() {
-                    Some(Op::Other(_)) if name.starts_with(char::is_lowercase) => {
-                        name != "when" && !algebra::has_operator(name)
+            visit(
+                &mut Rc::make_mut(&mut form.unit).tree,
+                form.mode,
+                &mut |node| {
+                    let Some(name) = subject(node).filter(|name| !declared.contains(name)) else {
+                        return called.extend(node.op().map(Op::symbol));
+                    };
+                    let is_unknown = match node.op() {
+                        Some(Op::Other(_)) if name.starts_with(char::is_lowercase) => {
+                            name != "when" && !algebra::has_operator(name)
+                        }
+                        Some(_) => false,
+                        None => UNSET.contains(&name),
+                    };
+                    if !is_unknown {
+                        return called.extend(node.op().map(Op::symbol));
                     }
-                    Some(_) => false,
-                    None => UNSET.contains(&name),
-                };
-                if !is_unknown {
-                    return called.extend(node.op().map(Op::symbol));
-                }
-                let start = node.origin.offset_from(draft.start);
-                let span =
-                    start.and_then(|at| Some(at as usize..*form.outline.ends.get(&at)? as usize));
-                let written = span.map_or(name, |span| &draft.source.text()[span]);
-                let reason =
-                    format!("`{name}` is not declared, and has no counterpart in algebraic mode");
-                let operands = [reason, written.to_owned()]
-                    .map(|it| Expr::new(Kind::Literal(Value::text(it))));
-                node.kind = Kind::Call(Op::Hole, operands.into());
-            });
+                    let start = node.origin.offset_from(draft.start);
+                    let span = start
+                        .and_then(|at| Some(at as usize..*form.outline.ends.get(&at)? as usize));
+                    let written = span.map_or(name, |span| &draft.source.text()[span]);
+                    let reason = format!(
+                        "`{name}` is not declared, and has no counterpart in algebraic mode"
+                    );
+                    let operands = [reason, written.to_owned()]
+                        .map(|it| Expr::new(Kind::Literal(Value::text(it))));
+                    node.kind = Kind::Call(Op::Hole, operands.into());
+                },
+            );
         }
     }
     called

@@ -31,7 +31,8 @@ pub(super) struct Draft {
 pub(super) struct DraftForm {
     span: Span,
     pub(super) outline: Outline,
-    pub(super) unit: Unit,
+    /// The stage shares that of a function which it may have to run.
+    pub(super) unit: Rc<Unit>,
     pub(super) mode: Mode,
     /// For a form that could not be read, what the reader said.
     fault: Option<Diagnostic>,
@@ -88,7 +89,7 @@ impl Draft {
         self.without_code
             .extend(form.places.skipped.iter().chain(&form.places.evaluated));
         let has_comments = self.without_code.len() > passed_over || self.may_have_comments(span);
-        let outline = outline::of(&form, has_comments);
+        let outline = outline::of(engine, &form, has_comments);
         let file = FileForm {
             source: self.source.clone(),
             start: self.start,
@@ -101,7 +102,7 @@ impl Draft {
         self.forms.push(DraftForm {
             span,
             outline,
-            unit: staging::unit_of(engine, &tree),
+            unit: Rc::new(staging::unit_of(engine, &tree)),
             mode: std::mem::take(algebraic::current_mode(engine)),
             fault: None,
         });
@@ -112,11 +113,12 @@ impl Draft {
             .filter(|_| !standard::is_loaded(engine))
         {
             form.prepare(&staging::language(engine));
+            staging::share(engine, &tree, &form.unit);
         }
     }
 
     fn add_unread(&mut self, span: Span, fault: Diagnostic) {
-        let unit = Unit::new(&self.hole(span, &fault.message));
+        let unit = Rc::new(Unit::new(&self.hole(span, &fault.message)));
         self.forms.push(DraftForm {
             span,
             outline: Outline::default(),
@@ -148,19 +150,18 @@ impl Draft {
 
 impl DraftForm {
     pub(super) fn prepare(&mut self, language: &Language) {
-        self.unit
-            .prepare(&Facts::of_language(language), Context::Effect);
+        Rc::make_mut(&mut self.unit).prepare(&Facts::of_language(language), Context::Effect);
     }
 
     pub(super) fn finish(self, engine: &mut Engine, facts: &Facts, start: Origin) -> Form {
         let DraftForm {
             span,
             outline,
-            mut unit,
+            unit,
             mode,
             fault,
         } = self;
-        let mut statements = unit.finish(facts, Context::Effect);
+        let mut statements = Rc::unwrap_or_clone(unit).finish(facts, Context::Effect);
         if standard::is_loaded(engine) {
             for statement in &mut statements {
                 dialect::present(statement);

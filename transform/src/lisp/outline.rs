@@ -1,11 +1,12 @@
 //! What a Lisp source has besides its data: comments, and the places of its forms and atoms.
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use transcas_grammars::lisp::{Comment, CommentKind};
 use transcas_reader::Span;
 use transcas_runtime::lisp::{ReadForm, local_name, name_of_plain, string_of, symbol_name};
-use transcas_script::Value;
+use transcas_script::{Engine, Value};
 
-use crate::comments::{Outline, SourceComment, comparable, dedent_after_first_line};
+use crate::comments::{Outline, SourceComment, Spelling, dedent_after_first_line};
 
 pub(super) fn comment(comment: Comment) -> SourceComment {
     let text = match comment.kind {
@@ -49,55 +50,76 @@ pub(super) fn add_as_comments(comments: &mut Vec<SourceComment>, spans: &[Span],
 }
 
 /// `with_atoms` is for a form that has comments to place.
-pub(super) fn of(form: &ReadForm, with_atoms: bool) -> Outline {
-    // An infix form starts where its first operand does. The longer wins, whatever the table's order.
-    let lists = form.places.lists.values();
-    let mut spans: Vec<(u32, u32)> = lists.map(|span| (span.start, span.end)).collect();
-    spans.sort_unstable();
-    let ends = spans.into_iter().collect();
-    let (mut atoms, mut waiting) = (
-        Vec::new(),
-        Vec::from_iter(with_atoms.then(|| form.datum.clone())),
-    );
+pub(super) fn of(engine: &mut Engine, form: &ReadForm, with_atoms: bool) -> Outline {
+    let mut ends = FxHashMap::default();
+    ends.reserve(form.places.lists.len());
+    // An infix form starts where its first operand does, and the longer wins.
+    for span in form.places.lists.values() {
+        let end = ends.entry(span.start).or_default();
+        *end = span.end.max(*end);
+    }
+    let atoms = match with_atoms {
+        true => atoms(form, engine.extension()),
+        false => Vec::new(),
+    };
+    Outline { ends, atoms }
+}
+
+fn atoms(form: &ReadForm, spellings: &mut Spellings) -> Vec<(Span, Spelling)> {
+    let cars = &form.places.cars;
+    let (mut atoms, mut waiting) = (Vec::with_capacity(cars.len()), vec![form.datum.clone()]);
     // A pair is passed over once it has been seen, since the data may be circular.
-    let mut seen = rustc_hash::FxHashSet::default();
-    seen.reserve(if with_atoms {
-        form.places.cars.len()
-    } else {
-        0
-    });
+    let mut seen = FxHashSet::default();
+    seen.reserve(cars.len());
     while let Some(part) = waiting.pop() {
         let (Value::Pair(pair), Some(address)) = (&part, part.address()) else {
             continue;
         };
         if seen.insert(address) {
-            let span = form.places.cars.get(&address).copied();
-            atoms.extend(span.and_then(|span| Some((span, spelling(&pair.car())?))));
-            waiting.extend([pair.cdr(), pair.car()]);
+            let item = pair.car();
+            atoms.extend(
+                spellings
+                    .of(&item)
+                    .and_then(|it| Some((*cars.get(&address)?, it))),
+            );
+            waiting.extend([pair.cdr(), item]);
         }
     }
     atoms.sort_by_key(|(span, _)| span.start);
-    Outline { ends, atoms }
+    atoms
 }
 
-fn spelling(atom: &Value) -> Option<String> {
-    if let Some(name) = symbol_name(atom) {
-        let spelled = local_name(&name);
-        // As data, any other name is written as a string; but it is more often a variable.
-        let is_operator =
-            !name.contains(char::is_alphanumeric) && name_of_plain(&spelled).is_none();
-        return Some(if is_operator {
-            name
-        } else {
-            comparable(&spelled)
-        });
+/// By the names of symbols.
+#[derive(Default)]
+struct Spellings(FxHashMap<String, Spelling>);
+
+impl Spellings {
+    fn of(&mut self, atom: &Value) -> Option<Spelling> {
+        if let Some(name) = symbol_name(atom) {
+            return Some(
+                *self
+                    .0
+                    .entry(name)
+                    .or_insert_with_key(|name| symbol_spelling(name)),
+            );
+        }
+        let digits = || {
+            Some(
+                atom.to_integer()?
+                    .to_string()
+                    .trim_start_matches('-')
+                    .to_owned(),
+            )
+        };
+        Some(Spelling::of_text(&string_of(atom).or_else(digits)?))
     }
-    string_of(atom).or_else(|| {
-        Some(
-            atom.to_integer()?
-                .to_string()
-                .trim_start_matches('-')
-                .to_owned(),
-        )
-    })
+}
+
+fn symbol_spelling(name: &str) -> Spelling {
+    let spelled = local_name(name);
+    // As data, any other name is written as a string; but it is more often a variable.
+    match !name.contains(char::is_alphanumeric) && name_of_plain(&spelled).is_none() {
+        true => Spelling::of_text(name),
+        false => Spelling::of_name(&spelled),
+    }
 }

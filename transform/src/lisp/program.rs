@@ -12,7 +12,7 @@ use crate::passes::Facts;
 use crate::rules::{self, explain};
 use crate::translation::{Runtime, Translation};
 use crate::tree::{Expr, Op, Variables};
-use crate::{Finding, Options, RulesError};
+use crate::{Finding, Options, RulesError, tidy};
 
 /// `header` asks for the runtime, on which `read` then applies the rules to each file.
 pub(super) fn translate(
@@ -55,6 +55,10 @@ fn finish(
     header: &Value,
     options: &Options,
 ) -> Vec<Translation> {
+    // A `Tidy` rule might yet call one of the program's functions.
+    if !tidy::has_rules(engine) {
+        staging::stop_sharing(engine);
+    }
     let language = staging::language(engine);
     let mut operators = FxHashSet::default();
     if standard::is_loaded(engine) {

@@ -52,15 +52,21 @@ struct Stage {
     /// For each macro, its reach, and how many forms had waited when it was last expanded.
     expanders: FxHashMap<Symbol, (KeptReach, usize)>,
     /// Functions are not finished and run until some code might call them.
-    unrun_functions: Vec<(Option<Symbol>, Value)>,
+    unrun_functions: Vec<(Option<Symbol>, Unrun)>,
     /// A definition of one new function waits longer still, until the function is used.
-    offered_functions: FxHashMap<Symbol, Value>,
+    offered_functions: FxHashMap<Symbol, Unrun>,
     waiting: Waiting,
     /// The tree that was added last, the place that it had then, and its unit.
     last: Option<(Value, Option<Origin>, Unit)>,
     warned: FxHashSet<Symbol>,
     warnings: Vec<(Origin, String)>,
     language: Option<Rc<Language>>,
+}
+
+/// Code that may have to run later.
+enum Unrun {
+    Tree(Value),
+    Prepared(Rc<Unit>),
 }
 
 pub(super) fn install(engine: &mut Engine) {
@@ -143,6 +149,23 @@ pub(super) fn unit_of(engine: &mut Engine, tree: &Value) -> Unit {
     }
 }
 
+/// Keeps the prepared unit of a function in place of its tree, which would double the memory.
+pub(super) fn share(engine: &mut Engine, tree: &Value, unit: &Rc<Unit>) {
+    if let Some((_, last)) = engine.extension::<Stage>().unrun_functions.last_mut()
+        && matches!(last, Unrun::Tree(kept) if kept.is(tree))
+    {
+        *last = Unrun::Prepared(unit.clone());
+    }
+}
+
+/// Gives back the units that are shared, once the program's functions will no longer be called.
+pub(super) fn stop_sharing(engine: &mut Engine) {
+    let stage = engine.extension::<Stage>();
+    let is_own = |code: &Unrun| matches!(code, Unrun::Tree(_));
+    stage.offered_functions.retain(|_, code| is_own(code));
+    stage.unrun_functions.retain(|(_, code)| is_own(code));
+}
+
 fn origin_of(tree: &Value) -> Option<Origin> {
     tree.as_compound().map(|call| call.origin())
 }
@@ -167,12 +190,12 @@ fn add_imported(engine: &mut Engine, tree: &Value, expr: &Expr) -> Outcome<()> {
                 _ => None,
             };
             let unrun = &mut engine.extension::<Stage>().unrun_functions;
-            unrun.push((name.map(Op::symbol), tree.clone()));
+            unrun.push((name.map(Op::symbol), Unrun::Tree(tree.clone())));
         } else {
             statements
                 .iter()
                 .for_each(|statement| prepare_specializers(engine, statement));
-            replay(engine, tree, origin);
+            replay(engine, Unrun::Tree(tree.clone()), origin);
         }
         return Ok(());
     }
@@ -199,7 +222,7 @@ fn add_imported(engine: &mut Engine, tree: &Value, expr: &Expr) -> Outcome<()> {
     let steers = is_asked || sets_standard_variable || reaches_steering;
     if steers {
         bring_up_to_date(engine, &state);
-        replay(engine, tree, origin);
+        replay(engine, Unrun::Tree(tree.clone()), origin);
     }
     let waiting = (!steers).then(|| (tree.clone(), origin));
     engine.extension::<Stage>().waiting.add(&state, waiting);
@@ -242,7 +265,7 @@ pub(super) fn run_now(engine: &mut Engine, tree: &Value) -> Outcome {
         let state = reach(engine, &Mentions::of(&Unit::new(tree).tree)).state(engine);
         bring_up_to_date(engine, &state);
     }
-    run(engine, tree, Context::Value)
+    run(engine, Unrun::Tree(tree.clone()), Context::Value)
 }
 
 /// `Stage'Prepare(function, lent)` runs what a call of the function depends on, apart from the
@@ -321,30 +344,30 @@ fn bring_up_to_date(engine: &mut Engine, state: &[State]) {
     if engine.extension::<Stage>().is_replaying {
         return;
     }
-    for (name, tree) in std::mem::take(&mut engine.extension::<Stage>().unrun_functions) {
+    for (name, code) in std::mem::take(&mut engine.extension::<Stage>().unrun_functions) {
         match name.filter(|&name| !engine.has_function(name)) {
             Some(name) => {
                 let offered = &mut engine.extension::<Stage>().offered_functions;
-                offered.insert(name, tree);
+                offered.insert(name, code);
                 engine.offer_function(name, define_offered);
             }
-            None => replay(engine, &tree, Origin::NOWHERE),
+            None => replay(engine, code, Origin::NOWHERE),
         }
     }
     for (tree, origin) in engine.extension::<Stage>().waiting.take(state) {
-        replay(engine, &tree, origin);
+        replay(engine, Unrun::Tree(tree), origin);
     }
 }
 
 fn define_offered(engine: &mut Engine, name: Symbol) -> Outcome<()> {
-    let tree = engine.extension::<Stage>().offered_functions.remove(&name);
-    tree.map_or(Ok(()), |tree| run(engine, &tree, Context::Effect).map(drop))
+    let code = engine.extension::<Stage>().offered_functions.remove(&name);
+    code.map_or(Ok(()), |code| run(engine, code, Context::Effect).map(drop))
 }
 
 /// Runs a top-level form, with its own allowance of steps. A failure is only a warning.
-fn replay(engine: &mut Engine, tree: &Value, origin: Origin) {
+fn replay(engine: &mut Engine, code: Unrun, origin: Origin) {
     let was_replaying = std::mem::replace(&mut engine.extension::<Stage>().is_replaying, true);
-    let outcome = run(engine, tree, Context::Effect).map_err(|unwind| explain(engine, unwind).0);
+    let outcome = run(engine, code, Context::Effect).map_err(|unwind| explain(engine, unwind).0);
     engine.keep_values_if(false);
     if !was_replaying {
         engine.set_sandbox(Sandbox::default());
@@ -358,10 +381,17 @@ fn replay(engine: &mut Engine, tree: &Value, origin: Origin) {
     }
 }
 
-fn run(engine: &mut Engine, tree: &Value, context: Context) -> Outcome {
+fn run(engine: &mut Engine, code: Unrun, context: Context) -> Outcome {
     let language = language(engine);
-    let (facts, mut unit) = (Facts::of_language(&language), Unit::new(tree));
-    unit.prepare(&facts, context);
+    let facts = Facts::of_language(&language);
+    let mut unit = match code {
+        Unrun::Prepared(unit) => Rc::unwrap_or_clone(unit),
+        Unrun::Tree(tree) => {
+            let mut unit = Unit::new(&tree);
+            unit.prepare(&facts, context);
+            unit
+        }
+    };
     let mut code = Expr::call(Op::Prog, unit.finish(&facts, context));
     if standard::is_loaded(engine) {
         dialect::use_own_loops(&mut code);

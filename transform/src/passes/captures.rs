@@ -1,6 +1,8 @@
 //! Gives each closure the list of variables that it copies, and boxes those for which a copy
 //! could go stale.
 
+use std::iter::once;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facts::Facts;
@@ -83,13 +85,17 @@ impl Boxing<'_> {
             (Op::Declare, [_, statement]) => {
                 let boxing =
                     self.before_boxing(std::slice::from_mut(statement), extent.start..extent.end);
-                *statement = Expr::call(Op::Prog, [vec![statement.take()], boxing].concat());
+                *statement = Expr::call(
+                    Op::Prog,
+                    Vec::from_iter(once(statement.take()).chain(boxing)),
+                );
             }
             (binder, [header @ .., body]) if binder.binds() && !header.is_empty() => {
-                let boxing = self.before_boxing(header, extent.start..body.extent.start);
+                let mut boxing = self.before_boxing(header, extent.start..body.extent.start);
                 self.expression(body);
                 if !boxing.is_empty() {
-                    *body = Expr::call(Op::Prog, [boxing, body.take().into_statements()].concat());
+                    boxing.extend(body.take().into_statements());
+                    *body = Expr::call(Op::Prog, boxing);
                 }
             }
             (_, operands) => operands

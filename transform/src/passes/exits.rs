@@ -79,7 +79,7 @@ fn without_returns(mut body: Expr, label: VariableId) -> Option<Expr> {
 }
 
 /// Moves `rest` into the one branch of `statement` that does not return.
-fn followed_by(mut statement: Expr, rest: Vec<Expr>, label: VariableId) -> Option<Expr> {
+fn followed_by(mut statement: Expr, mut rest: Vec<Expr>, label: VariableId) -> Option<Expr> {
     let is_endless =
         matches!(statement.parts(), Some((Op::While, [test, _])) if test.is_truth(true));
     if rest.is_empty() || (is_endless && rest.iter().all(Expr::is_constant)) {
@@ -96,7 +96,8 @@ fn followed_by(mut statement: Expr, rest: Vec<Expr>, label: VariableId) -> Optio
         (false, true) => then,
         _ => return None,
     };
-    *open = Expr::call(Op::Prog, [vec![open.take()], rest].concat());
+    rest.insert(0, open.take());
+    *open = Expr::call(Op::Prog, rest);
     Some(statement)
 }
 

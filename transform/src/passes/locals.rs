@@ -85,7 +85,7 @@ impl Reuse<'_> {
 }
 
 fn declare(statements: Vec<Expr>, successors: &FxHashMap<VariableId, VariableId>) -> Vec<Expr> {
-    let (mut declared, mut lowered) = (Vec::new(), Vec::new());
+    let (mut declared, mut lowered) = (Vec::new(), Vec::with_capacity(statements.len() + 1));
     for mut statement in statements {
         match &mut statement.kind {
             Kind::Call(op @ Op::Let, operands) => {
@@ -113,7 +113,7 @@ fn declare(statements: Vec<Expr>, successors: &FxHashMap<VariableId, VariableId>
 }
 
 fn count_with_for(statements: Vec<Expr>) -> Vec<Expr> {
-    let mut merged: Vec<Expr> = Vec::new();
+    let mut merged: Vec<Expr> = Vec::with_capacity(statements.len());
     for mut statement in statements {
         if let Some(start) = take_start(&mut merged, &statement)
             && let Kind::Call(op, operands) = &mut statement.kind

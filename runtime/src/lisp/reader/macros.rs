@@ -32,7 +32,14 @@ pub(super) fn may_occur(engine: &mut Engine, text: &str) -> bool {
 
 /// The context is a dispatching character, or whether the character can be inside a token.
 fn occurs(text: &str, character: char, context: &Value) -> bool {
-    let mut places = text.match_indices(|other: char| other.eq_ignore_ascii_case(&character));
+    let (lower, upper) = (
+        character.to_ascii_lowercase(),
+        character.to_ascii_uppercase(),
+    );
+    let in_upper_case = (upper != lower).then(|| text.match_indices(upper));
+    let mut places = text
+        .match_indices(lower)
+        .chain(in_upper_case.into_iter().flatten());
     places.any(|(at, _)| match context {
         Value::Char(dispatcher) => text[..at]
             .trim_end_matches(|digit: char| digit.is_ascii_digit())
