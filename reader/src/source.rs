@@ -31,6 +31,8 @@ pub struct Source {
     text: String,
     storage: Storage,
     line_starts: OnceLock<Vec<u32>>,
+    /// The offsets inside characters, so that a column in a very long line needs no counting.
+    inner_bytes: OnceLock<Vec<u32>>,
     excerpt: Option<Box<Excerpt>>,
 }
 
@@ -49,6 +51,7 @@ impl Source {
             text: text.into(),
             storage: Storage::default(),
             line_starts: OnceLock::new(),
+            inner_bytes: OnceLock::new(),
             excerpt: None,
         }
     }
@@ -121,6 +124,7 @@ impl Source {
         if self.text.contains('\x0c') {
             self.text = self.storage.drop_page_breaks(&self.text);
             self.line_starts.take();
+            self.inner_bytes.take();
         }
         self
     }
@@ -154,7 +158,19 @@ impl Source {
         let (source, span) = self.origin(Span::new(offset, offset));
         let offset = source.text.floor_char_boundary(span.start as usize);
         let (line, range) = source.line_at(offset);
-        (line, source.text[range.start..offset].chars().count() + 1)
+        (line, source.characters_in(range.start..offset) + 1)
+    }
+
+    fn characters_in(&self, range: Range<usize>) -> usize {
+        if range.len() < 1000 {
+            return self.text[range].chars().count();
+        }
+        let inner = self.inner_bytes.get_or_init(|| {
+            let is_inner = |at: &u32| !self.text.is_char_boundary(*at as usize);
+            (0..self.text.len() as u32).filter(is_inner).collect()
+        });
+        let before = |offset: usize| inner.partition_point(|&at| (at as usize) < offset);
+        range.len() - (before(range.end) - before(range.start))
     }
 
     /// The number and the bytes of the line that holds an offset, without its line feed.
