@@ -1,33 +1,39 @@
-//! Every book format, with its formulas and chunks, can be read, checked, tangled and woven.
+//! Every book format, with its chunks and transcripts, can be read, checked, tangled and woven.
 #![no_main]
 
 use std::path::Path;
 
 use transcas_book::{Format, Markup, OneFile, Output, doctest, tangle};
-use transcas_reader::{Limit, Source};
+use transcas_fuzz::{lettered, lower_limits, show};
 
-// The first byte picks the format and the output.
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Some((&choice, bytes)) = bytes.split_first() else {
+    lower_limits();
+    let Some((letter, source)) = lettered(bytes) else {
         return;
     };
-    let Ok(source) = Source::decode("a", bytes) else {
-        return;
+    let format = match letter {
+        b't' => Format::Yacas,
+        b'm' => Format::Markdown,
+        _ => Format::Pamphlet,
     };
-    Limit::Steps.set(1);
-    Limit::Size.set(1);
-    let format = [Format::Yacas, Format::Markdown, Format::Pamphlet][usize::from(choice % 3)];
-    let outputs = [Output::Html, Output::Latex, Output::Markdown, Output::Text];
+    // Every file that it includes is itself, and two of those in one text would be thousands.
+    if source.text().to_lowercase().matches("*include").count() > 1 {
+        return;
+    }
     let text = OneFile(source.text());
     let books = [transcas_book::read(Path::new("a"), format, Markup::Safe, &text).unwrap()];
-    for problem in transcas_book::check(&books).iter().take(5) {
-        problem.diagnostic.render(&problem.source, false);
+    for problem in transcas_book::check(&books).iter().take(3) {
+        show([&problem.diagnostic], &problem.source);
     }
-    transcas_book::weave(&books, outputs[usize::from(choice / 3 % 4)]);
+    let outputs = [Output::Html, Output::Latex, Output::Markdown, Output::Text];
+    transcas_book::weave(&books, outputs[bytes.len() % outputs.len()]);
     doctest::script(&books);
     let options = tangle::Options::default();
     match format {
-        Format::Pamphlet => tangle::pamphlet(source.clone(), &options),
+        Format::Pamphlet => {
+            let _ = tangle::program(source.clone(), &|_| true);
+            tangle::pamphlet(source.clone(), &options)
+        }
         _ => tangle::book(&books[0], &options),
     };
 });
