@@ -1,7 +1,7 @@
 //! What the commands on books share: finding and reading books, and reporting their faults.
 
-use std::cell::RefCell;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use transcas_book::{Book, Files, Format, Markup, Problem};
 use transcas_reader::Source;
@@ -15,7 +15,9 @@ const FORMAT_HINT: &str = "a book is a .txt, .md, .nw or .pamphlet file";
 /// The file system, with a record of the paths that books depend on.
 #[derive(Default)]
 pub(crate) struct Disk {
-    pub(crate) used: RefCell<Vec<PathBuf>>,
+    used: Mutex<Vec<PathBuf>>,
+    /// The files whose encoding is in doubt. Threads find them in any order.
+    doubtful: Mutex<Vec<Source>>,
 }
 
 impl Disk {
@@ -24,18 +26,36 @@ impl Disk {
         paths: &[PathBuf],
         markup: Markup,
     ) -> Result<Vec<Book>, Status> {
-        let mut books = Vec::new();
-        for path in paths {
-            for path in if path.is_dir() {
-                books_in(path)?
-            } else {
-                vec![path.clone()]
-            } {
-                let book = transcas_book::read(&path, format(&path)?, markup, self);
-                books.push(book.map_err(report::faulty_input)?);
-            }
+        let wanted = books_at(paths)?;
+        self.note(wanted.iter().map(|(path, _)| path.clone()));
+        let known = locked(&self.used).len();
+        let books = transcas_book::read_all(&wanted, markup, self);
+        locked(&self.used)[known..].sort();
+        self.report_doubts();
+        Result::from_iter(books).map_err(report::faulty_input)
+    }
+
+    /// Reads a file that includes no other.
+    pub(crate) fn read_alone(&self, path: &Path) -> Result<Source, Status> {
+        let source = self.read(path);
+        self.report_doubts();
+        source.map_err(report::faulty_input)
+    }
+
+    pub(crate) fn used(&self) -> Vec<PathBuf> {
+        locked(&self.used).clone()
+    }
+
+    pub(crate) fn note(&self, paths: impl IntoIterator<Item = PathBuf>) {
+        locked(&self.used).extend(paths);
+    }
+
+    fn report_doubts(&self) {
+        let mut doubtful = std::mem::take(&mut *locked(&self.doubtful));
+        doubtful.sort_by(|one, other| one.name().cmp(other.name()));
+        for source in &doubtful {
+            report::diagnostics(source.encoding_doubt(), source);
         }
-        Ok(books)
     }
 
     /// Refuses to write over a file that a book was read from.
@@ -43,16 +63,16 @@ impl Disk {
         &self,
         outputs: impl IntoIterator<Item = &'a Path>,
     ) -> Result<(), Status> {
-        paths::refuse_overwriting(self.used.borrow().iter(), outputs)
+        paths::refuse_overwriting(self.used(), outputs)
     }
 }
 
 impl Files for Disk {
     fn read(&self, path: &Path) -> Result<Source, String> {
-        self.used.borrow_mut().push(path.to_owned());
+        self.note([path.to_owned()]);
         let source = files::read_source(path)?;
-        if let Some(doubt) = source.encoding_doubt() {
-            report::diagnostic(&doubt, &source);
+        if source.encoding_doubt().is_some() {
+            locked(&self.doubtful).push(source.clone());
         }
         // A pamphlet is tangled byte for byte, and LaTeX knows form feeds.
         Ok(match Format::of(path) {
@@ -81,12 +101,29 @@ impl Files for Disk {
             .flatten()
             .map(DirEntry::into_path);
         let (folders, files): (Vec<_>, _) = paths.partition(|path| path.is_dir());
-        self.used.borrow_mut().extend(folders);
+        self.note(folders);
         files
     }
 }
 
-pub(crate) fn format(path: &Path) -> Result<Format, Status> {
+fn locked<T>(list: &Mutex<T>) -> MutexGuard<'_, T> {
+    list.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The books that files and folders stand for.
+pub(crate) fn books_at(paths: &[PathBuf]) -> Result<Vec<(PathBuf, Format)>, Status> {
+    let mut books = Vec::new();
+    for path in paths {
+        match path.is_dir() {
+            true => books.extend(books_in(path)?),
+            false => books.push(path.clone()),
+        }
+    }
+    let with_format = |path: PathBuf| format(&path).map(|format| (path, format));
+    books.into_iter().map(with_format).collect()
+}
+
+fn format(path: &Path) -> Result<Format, Status> {
     let unknown = || report::wrong_call(format!("`{}` is not a book", path.display()), FORMAT_HINT);
     Format::of(path).ok_or_else(unknown)
 }

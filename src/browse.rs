@@ -2,12 +2,11 @@
 
 use std::path::PathBuf;
 
-use transcas_book::Product;
 use transcas_tools::Page;
 
 use crate::code::{self, Selection};
 use crate::report::Status;
-use crate::{paths, reading, weave};
+use crate::{order, paths, products, program, reading};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -25,16 +24,18 @@ pub(crate) struct Options {
 }
 
 pub(crate) fn browse(options: &Options) -> Result<(), Status> {
-    let files = options.selection.all_ordered(&options.paths)?;
-    let translations = code::translations_if_any(&files, reading::settings_with(&options.rules)?)?;
+    let (files, documents) = order::parsed(&options.selection, &options.paths)?;
+    let translations =
+        program::translations_if_any(&files, reading::settings_with(&options.rules)?)?;
     let common = paths::common_folder(&options.paths);
     let mut pages: Vec<Page> = files
         .iter()
         .zip(&translations)
-        .map(|(file, translation)| Page {
+        .zip(documents)
+        .map(|((file, translation), document)| Page {
             name: paths::relative(&common, &file.path),
             language: file.syntax.clone(),
-            document: file.syntax.read(file.source.text()),
+            document,
             translation: translation.as_ref(),
         })
         .collect();
@@ -44,11 +45,8 @@ pub(crate) fn browse(options: &Options) -> Result<(), Status> {
     }
     pages.sort_by(|one, other| one.name.cmp(&other.name));
     let products = transcas_tools::browse(&pages);
-    let place = |product: &Product| options.output.join(&product.name);
+    let places = Vec::from_iter(products.iter().map(|it| options.output.join(&it.name)));
     let inputs = files.iter().map(|file| &file.path).chain(&options.rules);
-    paths::refuse_overwriting(inputs, products.iter().map(place))?;
-    for product in &products {
-        weave::write(product, &place(product))?;
-    }
-    outcome
+    paths::refuse_overwriting(inputs.chain(&options.selection.grammar), &places)?;
+    products::write_all(&products, &places).and(outcome)
 }

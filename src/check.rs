@@ -9,6 +9,7 @@ use crate::books::{self, Disk};
 use crate::check_code::Survey;
 use crate::code::Selection;
 use crate::files::Language;
+use crate::order;
 use crate::report::{self, Status};
 
 #[derive(clap::Args)]
@@ -44,8 +45,13 @@ pub(crate) fn check(options: &Options) -> Result<(), Status> {
     if code.is_empty() {
         return of_books;
     }
-    let files = options.selection.all_ordered(&code)?;
-    let survey = Survey::of(&files, &options.rules, options.patterns.as_deref())?;
+    let (files, documents) = order::parsed(&options.selection, &code)?;
+    let survey = Survey::of(
+        &files,
+        documents,
+        &options.rules,
+        options.patterns.as_deref(),
+    )?;
     survey.report(options.json).and(of_books)
 }
 

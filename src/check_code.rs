@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use transcas_tools::{Pattern, PatternCheck};
+use transcas_tools::{Document, Language as Syntax, Pattern, PatternCheck};
 use transcas_transform::{Finding, Translation};
 
-use crate::code::{self, Code};
+use crate::code::Code;
 use crate::holes::{Place, Tally};
-use crate::reading;
 use crate::report::{self, Status};
+use crate::{pairs, program, reading};
 
 pub(crate) struct Survey {
     findings: Vec<(Place, Finding)>,
@@ -19,23 +19,26 @@ pub(crate) struct Survey {
 impl Survey {
     pub(crate) fn of(
         files: &[Code],
+        documents: Vec<Document>,
         rules: &[PathBuf],
         patterns: Option<&Path>,
     ) -> Result<Survey, Status> {
-        let pairs = patterns.map(|path| code::pattern_pairs(path, "message"));
+        let pairs = patterns.map(|path| pairs::read(path, "message"));
         let pairs = pairs.transpose()?.unwrap_or_default();
         let mut settings = reading::settings_with(rules)?;
         settings.checks = true;
-        let translations = code::translations_if_any(files, settings)?;
+        let translations = program::translations_if_any(files, settings)?;
+        let mut documents: Vec<Option<Document>> = documents.into_iter().map(Some).collect();
         let mut findings = Vec::new();
-        for indices in code::by_language(files) {
+        for indices in program::by_language(files) {
             let group: Vec<&Code> = indices.iter().map(|&index| &files[index]).collect();
             let of_translation = |&index: &usize| {
                 let found = translations[index].iter().flat_map(Translation::findings);
                 found.cloned().collect()
             };
             let mut found: Vec<Vec<Finding>> = indices.iter().map(of_translation).collect();
-            add_findings(&group, &pairs, &mut found)?;
+            let own = Vec::from_iter(indices.iter().filter_map(|&index| documents[index].take()));
+            add_findings(&group[0].syntax, &own, &pairs, &mut found)?;
             for (file, found) in group.iter().zip(found) {
                 let place = |it: &Finding| Place::of(&file.source, it.diagnostic.span.start);
                 findings.extend(found.into_iter().map(|it| (place(&it), it)));
@@ -85,11 +88,11 @@ impl Survey {
 
 /// Adds what the shape of the code shows, in files of one language.
 fn add_findings(
-    files: &[&Code],
+    syntax: &Syntax,
+    documents: &[Document],
     pairs: &[(String, String)],
     found: &mut [Vec<Finding>],
 ) -> Result<(), Status> {
-    let syntax = &files[0].syntax;
     let check = |(find, message): &(String, String)| {
         Ok(PatternCheck {
             pattern: Pattern::new(syntax, find).map_err(report::faulty_input)?,
@@ -97,9 +100,6 @@ fn add_findings(
         })
     };
     let patterns: Vec<_> = pairs.iter().map(check).collect::<Result<_, Status>>()?;
-    let documents = files
-        .iter()
-        .map(|file| file.syntax.read(file.source.text()));
-    transcas_tools::check(syntax, &documents.collect::<Vec<_>>(), &patterns, found);
+    transcas_tools::check(syntax, documents, &patterns, found);
     Ok(())
 }

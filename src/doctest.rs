@@ -47,14 +47,16 @@ pub(crate) fn doctest(options: &Options) -> Result<(), Status> {
         count(test(options, only))?;
     } else {
         // A book cannot be shared among threads, so each reads its own.
-        let start = || {
-            let books = Disk::default().read_books(&options.books, Markup::Ignored);
-            move |index: usize| match books.as_ref().ok().and_then(|books| books.get(index)) {
-                Some(book) => test(options, book),
-                None => Err(report::faulty_input("a book changed while it was tested")),
+        let paths = books::books_at(&options.books)?;
+        let test_one = |index: usize| {
+            let path = paths.get(index).map(|(path, _)| path.clone());
+            let read = || Disk::default().read_books(path.as_slice(), Markup::Ignored);
+            match report::held_back(read).0.as_deref() {
+                Ok([book]) => test(options, book),
+                _ => Err(report::faulty_input("a book changed while it was tested")),
             }
         };
-        parallel::in_order(books.len(), start, count)?;
+        parallel::in_order(books.len(), || test_one, count)?;
     }
     if passed + skipped + failures.len() == 0 {
         report::note("no example was found: in a .txt book they follow `*EG`, `*E.G.` or `*TEST`");

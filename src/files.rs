@@ -168,9 +168,13 @@ pub(crate) fn write_or_print(path: Option<&Path>, content: &[u8]) -> Result<(), 
 }
 
 pub(crate) fn write_with_folders(path: &Path, content: &[u8]) -> Result<(), Status> {
-    // If the folder cannot be made, writing the file fails and says why.
-    let _ = path.parent().map(std::fs::create_dir_all);
+    make_folder_for(path);
     write_atomically(path, content).map_err(report::faulty_input)
+}
+
+/// If the folder cannot be made, writing the file fails and says why.
+pub(crate) fn make_folder_for(path: &Path) {
+    let _ = path.parent().map(std::fs::create_dir_all);
 }
 
 /// Replaces a file in one step, so that a failure never leaves half of it.
@@ -207,6 +211,6 @@ fn name(path: &Path) -> String {
     }
 }
 
-fn unreadable(path: &Path, error: &io::Error) -> String {
+pub(crate) fn unreadable(path: &Path, error: &io::Error) -> String {
     format!("cannot read `{}`: {error}", name(path))
 }

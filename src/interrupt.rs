@@ -3,11 +3,11 @@
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::sync::{Once, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use tempfile::TempDir;
 
-static LEFTOVERS: Mutex<Leftovers> = Mutex::new(Leftovers {
+static LEFTOVERS: RwLock<Leftovers> = RwLock::new(Leftovers {
     folders: Vec::new(),
     group: None,
 });
@@ -18,15 +18,31 @@ pub(crate) struct Leftovers {
     group: Option<u32>,
 }
 
-/// An interrupt waits until this is dropped.
-pub(crate) fn delay() -> MutexGuard<'static, Leftovers> {
-    static WATCH: Once = Once::new();
+static WATCH: Once = Once::new();
+
+/// An interrupt waits until this is dropped. Several threads may each hold one.
+pub(crate) fn delay() -> RwLockReadGuard<'static, Leftovers> {
     WATCH.call_once(system::watch);
-    LEFTOVERS.lock().unwrap_or_else(PoisonError::into_inner)
+    LEFTOVERS.read().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Readies the process to end. No write begins while the result lives.
+pub(crate) fn clear_up() -> RwLockWriteGuard<'static, Leftovers> {
+    let leftovers = alone();
+    leftovers.group.into_iter().for_each(system::end_group);
+    for folder in &leftovers.folders {
+        let _ = std::fs::remove_dir_all(folder);
+    }
+    leftovers
+}
+
+fn alone() -> RwLockWriteGuard<'static, Leftovers> {
+    WATCH.call_once(system::watch);
+    LEFTOVERS.write().unwrap_or_else(PoisonError::into_inner)
 }
 
 pub(crate) fn scratch_folder() -> io::Result<TempDir> {
-    let mut leftovers = delay();
+    let mut leftovers = alone();
     let folder = tempfile::tempdir()?;
     leftovers.folders.retain(|folder| Path::exists(folder));
     leftovers.folders.push(folder.path().to_owned());
@@ -38,7 +54,7 @@ pub(crate) struct Group(pub(crate) Child);
 
 impl Group {
     pub(crate) fn start(command: &mut Command) -> io::Result<Group> {
-        let mut leftovers = delay();
+        let mut leftovers = alone();
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(command, 0);
         let child = command.spawn()?;
@@ -49,7 +65,7 @@ impl Group {
 
 impl Drop for Group {
     fn drop(&mut self) {
-        delay().group.take().into_iter().for_each(system::end_group);
+        alone().group.take().into_iter().for_each(system::end_group);
         let _ = self.0.kill().and_then(|()| self.0.wait());
     }
 }
@@ -68,11 +84,7 @@ mod system {
             };
             // Past a cap on the size of files, the write fails and is reported.
             if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
-                let leftovers = super::delay();
-                leftovers.group.into_iter().for_each(end_group);
-                for folder in &leftovers.folders {
-                    let _ = std::fs::remove_dir_all(folder);
-                }
+                let _no_draft = super::clear_up();
                 let _ = signal_hook::low_level::emulate_default_handler(signal);
             }
         });

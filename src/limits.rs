@@ -19,7 +19,7 @@ pub(crate) struct Options {
     #[arg(long, global = true, hide_short_help = true, value_name = "MB")]
     #[arg(value_parser = value_parser!(u64).range(1..=1024))]
     max_size: Option<u64>,
-    /// The depth of forms, macro expansions and chunks [default: 5000]
+    /// The depth of forms, macro expansions, markup and chunks [default: 5000]
     #[arg(long, global = true, hide_short_help = true, value_name = "N")]
     #[arg(value_parser = value_parser!(u64).range(100..=20_000))]
     max_nesting: Option<u64>,
@@ -85,7 +85,7 @@ impl Options {
         // If there can be no thread, the engine's own checks remain.
         let _ = watcher.spawn(move || {
             let refusal = watch(cap, &inputs);
-            let _no_draft = interrupt::delay();
+            let _no_draft = interrupt::clear_up();
             report::faulty_input(refusal);
             std::process::exit(1);
         });

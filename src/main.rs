@@ -11,11 +11,14 @@ mod holes;
 mod interrupt;
 mod library;
 mod limits;
+mod order;
+mod pairs;
 mod pamphlet;
 mod parallel;
 mod parse;
 mod paths;
 mod pdf;
+mod products;
 mod program;
 mod progress;
 mod reading;
@@ -120,6 +123,7 @@ fn main() -> ExitCode {
     let words = tangle::arguments();
     let Arguments { command, limits } = Arguments::parse_from(&words);
     limits.enforce(inputs_among(&words));
+    transcas_book::cores::allow(parallel::threads());
     let outcome = with_deep_stack(|| match command {
         Command::Translate(options) => translate::translate(&options),
         Command::Run(options) => run::run(&options),

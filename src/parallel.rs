@@ -1,4 +1,4 @@
-//! Shares independent pieces of work among the cores, with the output that one core would give.
+//! Shares work that reports or prints among the cores, with the output that one core would give.
 
 use std::collections::HashMap;
 use std::num::NonZero;
@@ -21,7 +21,7 @@ pub(crate) fn each_file<R: Send, Worker: FnMut(&Code) -> Result<R, Status>>(
     finish: impl FnMut(Result<R, Status>) -> Result<(), Status>,
 ) -> Result<(), Status> {
     let copiers: Option<Vec<_>> = files.iter().map(Code::copier).collect();
-    let Some(copiers) = copiers.as_ref().filter(|_| threads(files.len()) > 1) else {
+    let Some(copiers) = copiers.as_ref().filter(|_| threads().min(files.len()) > 1) else {
         return files.iter().map(start()).try_for_each(finish);
     };
     let start = || {
@@ -40,7 +40,7 @@ pub(crate) fn in_order<R: Send, Worker: FnMut(usize) -> Result<R, Status>>(
     start: impl Fn() -> Worker + Sync,
     mut finish: impl FnMut(Result<R, Status>) -> Result<(), Status>,
 ) -> Result<(), Status> {
-    let (threads, next) = (threads(count), AtomicUsize::new(0));
+    let (threads, next) = (threads().min(count), AtomicUsize::new(0));
     let mut finished = 0;
     thread::scope(|scope| {
         let (sender, receiver) = mpsc::sync_channel(threads);
@@ -77,7 +77,7 @@ pub(crate) fn in_order<R: Send, Worker: FnMut(usize) -> Result<R, Status>>(
     })
 }
 
-fn threads(pieces: usize) -> usize {
+pub(crate) fn threads() -> usize {
     let asked = std::env::var(VARIABLE).ok().and_then(|it| it.parse().ok());
     // Each thread's deep stack would count against the cap.
     let cores = || {
@@ -85,5 +85,5 @@ fn threads(pieces: usize) -> usize {
             .ok()
             .filter(|_| limits::memory_cap().is_none())
     };
-    asked.or_else(cores).map_or(1, NonZero::get).min(pieces)
+    asked.or_else(cores).map_or(1, NonZero::get)
 }

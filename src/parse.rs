@@ -58,14 +58,9 @@ fn parse_file(options: &Options, file: &Code) -> Result<(), Status> {
         return Ok(());
     }
     let Some((tree, faults, grammar)) = file.syntax.tree(text) else {
-        return match options.paths.contains(&file.path) {
-            true => Err(code::untranslatable(file)),
-            false => Ok(()),
-        };
+        return parse_c(file, shows_tree);
     };
-    faults
-        .iter()
-        .for_each(|fault| report::diagnostic(fault, source));
+    report::diagnostics(&faults, source);
     if options.echo {
         report::output(&source.encode(&tree.echo(text)))?;
     } else if options.tree {
@@ -74,6 +69,23 @@ fn parse_file(options: &Options, file: &Code) -> Result<(), Status> {
         report::output(format!("{}\n", tree_json(grammar, source, &tree, &faults)).as_bytes())?;
     }
     faults.first().map_or(Ok(()), |_| Err(Status::FaultyInput))
+}
+
+/// Sound C may not parse before its macros are expanded, so in a folder only a limit fails it.
+fn parse_c(file: &Code, shows_tree: bool) -> Result<(), Status> {
+    let document = file.syntax.read(file.source.text());
+    code::within_limits(file, document.faults())?;
+    if file.is_from_folder {
+        return Ok(());
+    }
+    if shows_tree {
+        return Err(code::untranslatable(file));
+    }
+    report::diagnostics(document.faults(), &file.source);
+    document
+        .faults()
+        .first()
+        .map_or(Ok(()), |_| Err(Status::FaultyInput))
 }
 
 fn tree_json(grammar: &Grammar, source: &Source, tree: &Tree, faults: &[Diagnostic]) -> Value {

@@ -4,10 +4,10 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use transcas_book::{Content, Product};
+use transcas_book::{Content, Product, cores};
 
 use crate::report::{self, Status};
-use crate::weave;
+use crate::{interrupt, products};
 
 /// The contents appear in the second run and move the pages, which the third puts right.
 const MOST_RUNS: usize = 4;
@@ -21,16 +21,15 @@ pub(crate) fn typeset(products: &[Product], sources: &[PathBuf]) -> Result<Vec<P
     let folder = |source: &PathBuf| Some(std::path::absolute(source).ok()?.parent()?.to_owned());
     let mut folders: Vec<PathBuf> = sources.iter().filter_map(folder).collect();
     folders.dedup();
-    let typeset = |document: &Product| {
-        let scratch = tempfile::tempdir().map_err(report::faulty_input)?;
+    let typeset = |document: &Product| -> Result<Product, String> {
+        let scratch = interrupt::scratch_folder().map_err(|error| error.to_string())?;
         let scratch = scratch.path();
-        weave::write(document, &scratch.join(JOB).with_extension("tex"))?;
+        products::write(document, &scratch.join(JOB).with_extension("tex"))?;
         images
             .iter()
-            .try_for_each(|image| weave::write(image, &scratch.join(&image.name)))?;
-        let pdf = settle(scratch, &folders).map_err(|reason| {
-            report::faulty_input(format!("cannot typeset `{}`: {reason}", document.name))
-        })?;
+            .try_for_each(|image| products::write(image, &scratch.join(&image.name)))?;
+        let pdf = settle(scratch, &folders)
+            .map_err(|reason| format!("cannot typeset `{}`: {reason}", document.name))?;
         let name = Path::new(&document.name)
             .with_extension("pdf")
             .display()
@@ -40,7 +39,7 @@ pub(crate) fn typeset(products: &[Product], sources: &[PathBuf]) -> Result<Vec<P
             content: Content::Bytes(pdf),
         })
     };
-    documents.into_iter().map(typeset).collect()
+    Result::from_iter(cores::map(documents, typeset)).map_err(report::faulty_input)
 }
 
 /// Runs pdflatex until its cross-references stop changing.

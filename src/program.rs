@@ -1,6 +1,7 @@
-//! Groups sources into programs: runs of files that are translated together.
+//! Groups sources into programs, which are runs of files of one family, and translates each.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use transcas_grammars::rlisp::Dialect;
 use transcas_grammars::spad;
@@ -9,7 +10,8 @@ use transcas_reader::Source;
 use transcas_tools::Language as Syntax;
 use transcas_transform::{Options, Translation};
 
-use crate::code::Code;
+use crate::code::{Code, Family};
+use crate::progress::Progress;
 use crate::report::{self, Status};
 
 pub(crate) enum Program {
@@ -18,32 +20,6 @@ pub(crate) enum Program {
     Reduce(Vec<(Dialect, Rc<Source>)>),
     Spad(Vec<(spad::Dialect, Rc<Source>)>),
     User(Rc<UserLanguage>, Vec<Rc<Source>>),
-}
-
-/// Languages whose files can be one program.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Family {
-    Script,
-    Lisp,
-    Reduce,
-    Spad,
-    Aldor,
-    User,
-    C,
-}
-
-impl Family {
-    pub(crate) fn of(syntax: &Syntax) -> Family {
-        match syntax {
-            Syntax::Script => Family::Script,
-            Syntax::Lisp => Family::Lisp,
-            Syntax::Reduce(_) => Family::Reduce,
-            Syntax::Spad(spad::Dialect::Aldor) => Family::Aldor,
-            Syntax::Spad(_) => Family::Spad,
-            Syntax::User(_) => Family::User,
-            _ => Family::C,
-        }
-    }
 }
 
 fn is_aldor(sources: &[(spad::Dialect, Rc<Source>)]) -> bool {
@@ -96,4 +72,54 @@ impl Program {
             Status::FaultyInput
         })
     }
+}
+
+/// Like `translations`, but a user's language has none unless there are rules for it.
+pub(crate) fn translations_if_any(
+    files: &[Code],
+    options: Options,
+) -> Result<Vec<Option<Translation>>, Status> {
+    match files.first().map(|file| Family::of(&file.syntax)) {
+        Some(Family::User) if options.rules.is_empty() => Ok(files.iter().map(|_| None).collect()),
+        _ => translations(files, options),
+    }
+}
+
+/// The translation of each file, if its language has one. The files of a language are one program.
+pub(crate) fn translations(
+    files: &[Code],
+    mut options: Options,
+) -> Result<Vec<Option<Translation>>, Status> {
+    let progress = Progress::start("translating", files.len());
+    options.progress = Some(Arc::new(move |file| progress.advance(file)));
+    let mut translations: Vec<Option<Translation>> = files.iter().map(|_| None).collect();
+    let (entry, last) = (
+        options.entry.take(),
+        files.iter().rposition(|file| file.is_loaded),
+    );
+    for indices in by_language(files) {
+        let group = || indices.iter().map(|&index| &files[index]);
+        options.spare_files = group().filter(|file| !file.is_loaded).count();
+        options.entry = entry
+            .clone()
+            .filter(|_| last.is_some_and(|it| indices.contains(&it)));
+        if let Some(program) = Program::of(group()).first() {
+            for (&index, translation) in indices.iter().zip(program.translated(&options)?) {
+                translations[index] = Some(translation);
+            }
+        }
+    }
+    Ok(translations)
+}
+
+pub(crate) fn by_language(files: &[Code]) -> Vec<Vec<usize>> {
+    let family = |index: usize| Family::of(&files[index].syntax);
+    let mut groups: Vec<Vec<usize>> = Vec::new();
+    for index in 0..files.len() {
+        match groups.iter_mut().find(|it| family(it[0]) == family(index)) {
+            Some(group) => group.push(index),
+            None => groups.push(vec![index]),
+        }
+    }
+    groups
 }

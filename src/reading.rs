@@ -7,9 +7,9 @@ use std::rc::Rc;
 use transcas_transform::Options as Settings;
 
 use crate::code::{self, Code, Selection};
-use crate::files;
 use crate::paths::normalised;
 use crate::report::{self, Status};
+use crate::{files, order};
 
 /// The options that `translate`, `run` and `verify` share.
 #[derive(clap::Args)]
@@ -38,7 +38,8 @@ impl Reading {
     pub(crate) fn program(&self, paths: &[PathBuf]) -> Result<Vec<Code>, Status> {
         let mut files = Vec::new();
         for path in paths {
-            let mut found = self.selection.ordered(path, paths, &self.features)?;
+            let mut found =
+                order::in_load_order(self.selection.at(path, paths)?, path, &self.features);
             // A folder may hold earlier translations, and other code, beside its sources.
             if found.iter().any(Code::is_source) {
                 found.retain(Code::is_source);

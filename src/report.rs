@@ -1,12 +1,16 @@
 //! Tells the user what went wrong, on standard error and in the exit status.
 
+use std::borrow::Borrow;
 use std::cell::RefCell;
+use std::collections::HashMap;
 use std::fmt::{Display, Write as _};
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::process::ExitCode;
 
 use transcas_reader::{Diagnostic, Source, Span};
 use transcas_script::{Engine, Fault, Pending, Unwind};
+
+const MOST_ON_A_LINE: usize = 30;
 
 /// Why a command stopped early. The reason has already been reported.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,6 +70,26 @@ fn hold(message: impl FnOnce() -> Message) -> bool {
 pub(crate) fn diagnostic(diagnostic: &Diagnostic, source: &Source) {
     let colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
     to_standard_error(&diagnostic.render(source, colour));
+}
+
+/// Reports a file's faults, but only the first few on one line, since each report shows that line.
+pub(crate) fn diagnostics(all: impl IntoIterator<Item = impl Borrow<Diagnostic>>, source: &Source) {
+    let (mut counts, mut omitted) = (HashMap::new(), 0);
+    for one in all {
+        let (line, _) = source.line_column(one.borrow().span.start);
+        let count = counts.entry((line, one.borrow().is_refusal())).or_insert(0);
+        *count += 1;
+        match *count <= MOST_ON_A_LINE {
+            true => diagnostic(one.borrow(), source),
+            false => omitted += 1,
+        }
+    }
+    if omitted > 0 {
+        note(&format!(
+            "{}: {omitted} more on the same lines",
+            source.name()
+        ));
+    }
 }
 
 /// Reports a fault that has no place in a source.

@@ -8,7 +8,7 @@ use transcas_tools::{Language as Syntax, Pattern, Template};
 
 use crate::code::{self, Code, Selection};
 use crate::report::{self, Status};
-use crate::{files, pamphlet, parallel};
+use crate::{files, pairs, pamphlet, parallel};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -43,7 +43,7 @@ pub(crate) struct Options {
 
 pub(crate) fn rewrite(options: &Options) -> Result<(), Status> {
     let pairs = match (&options.rules, &options.find, &options.replace) {
-        (Some(path), ..) => code::pattern_pairs(path, "replace")?,
+        (Some(path), ..) => pairs::read(path, "replace")?,
         (_, Some(find), Some(replace)) => vec![(find.clone(), replace.clone())],
         _ if options.write => {
             return Err(report::wrong_call(

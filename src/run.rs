@@ -108,13 +108,11 @@ pub(crate) fn report_holes(translations: &[Translation]) {
         if let Some(warning) = translation.unechoed_values() {
             report::diagnostic(warning, translation.source());
         }
-        for hole in translation.holes() {
-            let warning = Diagnostic {
-                severity: Severity::Warning,
-                ..hole.diagnostic.clone()
-            };
-            report::diagnostic(&warning, translation.source());
-        }
+        let warnings = translation.holes().map(|hole| Diagnostic {
+            severity: Severity::Warning,
+            ..hole.diagnostic.clone()
+        });
+        report::diagnostics(warnings, translation.source());
     }
 }
 

@@ -12,8 +12,9 @@ use tiny_http::{Header, Method, Request, Response, Server};
 use transcas_book::{Content, Output, Problem, theme};
 
 use crate::books::{self, Disk};
+use crate::products;
 use crate::report::{self, Status};
-use crate::weave::{self, Books};
+use crate::weave::Books;
 
 const PAUSE: Duration = Duration::from_millis(150);
 const VERSION_PATH: &str = ".version";
@@ -83,7 +84,7 @@ impl Site {
             .collect();
         let disk = Disk::default();
         let outcome = self.weave(books, &disk);
-        for path in disk.used.take().into_iter().chain(books.paths.clone()) {
+        for path in disk.used().into_iter().chain(books.paths.clone()) {
             let seen = before.get(&path).copied().unwrap_or_else(|| stamp(&path));
             self.watched.push((path, seen));
         }
@@ -110,9 +111,9 @@ impl Site {
         self.files.clear();
         for product in transcas_book::weave(&books, Output::Html).0 {
             if let Content::Copy(image) = &product.content {
-                disk.used.borrow_mut().push(image.clone());
+                disk.note([image.clone()]);
             }
-            let bytes = weave::bytes(&product.content).map_err(report::faulty_input)?;
+            let bytes = products::bytes(&product.content).map_err(report::faulty_input)?;
             self.files.insert(product.name, bytes.into_owned());
         }
         Ok(())

@@ -4,7 +4,7 @@ use std::num::NonZeroU8;
 use std::path::{Path, PathBuf};
 
 use transcas_book::tangle::{self, Layout, Tangled};
-use transcas_book::{Files, Format, Keep, Markup};
+use transcas_book::{Format, Keep, Markup};
 
 use crate::books::{self, Disk};
 use crate::files;
@@ -116,7 +116,7 @@ fn tangled(options: &Options, disk: &Disk) -> Result<Tangled, Status> {
         },
     };
     if Format::of(&options.book) == Some(Format::Pamphlet) {
-        let source = disk.read(&options.book).map_err(report::faulty_input)?;
+        let source = disk.read_alone(&options.book)?;
         return Ok(tangle::pamphlet(source.with_stored_line_ends(), &wanted));
     }
     let [book] = &disk.read_books(std::slice::from_ref(&options.book), Markup::Ignored)?[..] else {
@@ -131,7 +131,7 @@ fn tangled(options: &Options, disk: &Disk) -> Result<Tangled, Status> {
 
 pub(crate) fn untangle(options: &UntangleOptions) -> Result<(), Status> {
     let disk = Disk::default();
-    let script = disk.read(&options.script).map_err(report::faulty_input)?;
+    let script = disk.read_alone(&options.script)?;
     disk.protect(options.output.as_deref())?;
     let keep = if options.strip {
         Keep::Documentation

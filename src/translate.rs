@@ -11,7 +11,7 @@ use crate::holes::Tally;
 use crate::progress::Progress;
 use crate::reading::Reading;
 use crate::report::{self, Status};
-use crate::{files, paths};
+use crate::{files, paths, program};
 
 const CAUSES_SHOWN: usize = 20;
 
@@ -41,7 +41,7 @@ pub(crate) fn translate(options: &Options) -> Result<(), Status> {
     let is_standalone = options.standalone && options.reading.selection.grammar.is_none();
     let has_folder = options.paths.iter().any(|path| path.is_dir());
     let is_one_file = is_standalone || (inputs.len() == 1 && !has_folder);
-    if code::by_language(&inputs).len() > 1 && (is_one_file || !has_folder) {
+    if program::by_language(&inputs).len() > 1 && (is_one_file || !has_folder) {
         return Err(code::mixed_languages());
     }
     let destinations = match &options.output {
@@ -60,7 +60,7 @@ pub(crate) fn translate(options: &Options) -> Result<(), Status> {
             .chain(&options.reading.selection.grammar),
         destinations.iter().chain(&options.report),
     )?;
-    let translations = code::translations(&inputs, options.reading.settings()?)?;
+    let translations = program::translations(&inputs, options.reading.settings()?)?;
     let tally = Tally::of(&inputs, &translations);
     let translations: Vec<Translation> = translations.into_iter().flatten().collect();
     translations.iter().for_each(report_faults);
@@ -132,9 +132,10 @@ fn mirrored(inputs: &[Code], given: &[PathBuf], output: &Path) -> Vec<PathBuf> {
 fn report_faults(translation: &Translation) {
     let holes = translation.holes().map(|hole| &hole.diagnostic);
     let warnings = translation.unechoed_values().into_iter();
-    for diagnostic in warnings.chain(translation.warnings()).chain(holes) {
-        report::diagnostic(diagnostic, translation.source());
+    for warning in warnings.chain(translation.warnings()) {
+        report::diagnostic(warning, translation.source());
     }
+    report::diagnostics(holes, translation.source());
 }
 
 /// The translation, after a line that keeps its place in the program for `run` of the folder.

@@ -3,12 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use transcas_book::{Content, Markup, Output, Problem, Product};
+use transcas_book::{Markup, Output, Problem};
 
 use crate::books::{self, Disk};
-use crate::files;
-use crate::pdf;
 use crate::report::{self, Status};
+use crate::{pdf, products};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -81,10 +80,12 @@ pub(crate) fn weave(options: &Options) -> Result<(), Status> {
         |problem| problem
     }))?;
     if options.to == Target::Pdf {
-        products = pdf::typeset(&products, &disk.used.borrow())?;
+        products = pdf::typeset(&products, &disk.used())?;
     }
     let Some(place) = &options.output else {
-        return report::output(&bytes(&products[0].content).map_err(report::faulty_input)?);
+        return report::output(
+            &products::bytes(&products[0].content).map_err(report::faulty_input)?,
+        );
     };
     let names_folder = !is_one_file || place.is_dir() || place.to_string_lossy().ends_with('/');
     let folder = if names_folder {
@@ -100,26 +101,5 @@ pub(crate) fn weave(options: &Options) -> Result<(), Status> {
         paths[0] = place.clone();
     }
     disk.protect(paths.iter().map(PathBuf::as_path))?;
-    products
-        .iter()
-        .zip(&paths)
-        .try_for_each(|(product, path)| write(product, path))
-}
-
-pub(crate) fn write(product: &Product, path: &Path) -> Result<(), Status> {
-    files::write_with_folders(
-        path,
-        &bytes(&product.content).map_err(report::faulty_input)?,
-    )
-}
-
-pub(crate) fn bytes(content: &Content) -> Result<std::borrow::Cow<'_, [u8]>, String> {
-    Ok(match content {
-        Content::Document(text) => text.as_bytes().into(),
-        Content::Bytes(bytes) => bytes.into(),
-        Content::Copy(path) => {
-            let unreadable = |error| format!("cannot read `{}`: {error}", path.display());
-            std::fs::read(path).map_err(unreadable)?.into()
-        }
-    })
+    products::write_all(&products, &paths)
 }

@@ -63,6 +63,120 @@ fn brackets_that_only_open_are_refused_by_the_limit_too() {
 }
 
 #[test]
+fn open_brackets_in_c_are_refused() {
+    for (name, bracket) in [("a.c", "("), ("a.c", "{"), ("a.c", "["), ("a.cpp", "[")] {
+        for command in ["parse", "browse -o out", "rewrite --find x"] {
+            let finished = on(
+                name,
+                &bracket.repeat(500),
+                &format!("{command} --max-nesting 100"),
+            );
+            check(&finished, 1, "", &[name, "`--max-nesting 100`"]);
+        }
+    }
+    let folder = folder_with(&[("a.c", &[b'('; 6000]), ("b.c", b"BEGIN int @")]);
+    let finished = transcas(folder.path(), &["parse", "."], "");
+    check(&finished, 1, "", &["a.c:1:5001", "`--max-nesting 5000`"]);
+    assert!(!finished.errors.contains("b.c"));
+    let output =
+        "a.c:1:5001: this is nested too deeply for the limit `--max-nesting 5000` [syntax]\n";
+    check(
+        &transcas(folder.path(), &["check", "a.c"], ""),
+        1,
+        output,
+        &[],
+    );
+}
+
+#[test]
+fn c_that_ends_too_soon_is_a_fault() {
+    check(
+        &on("a.c", "int f(void) { return (1); }", "parse"),
+        0,
+        "",
+        &[],
+    );
+    check(&on("a.c", &"(".repeat(50), "parse"), 1, "", &["a.c:1:"]);
+}
+
+#[test]
+fn a_book_is_shown_flat_below_the_nesting_limit_and_refused_past_it() {
+    for (name, opening) in [
+        ("a.md", "> "),
+        ("a.md", "- "),
+        ("a.md", "["),
+        ("a.txt", "{"),
+        ("a.nw", "{"),
+        ("a.nw", "\\emph{"),
+        ("a.nw", "\\label{"),
+        ("a.nw", "\\begin{quote}"),
+        ("a.nw", "\\begin{itemize}\\item "),
+    ] {
+        let book = opening.repeat(200) + "word";
+        check(&on(name, &book, "weave -o out"), 0, "", &[]);
+        for command in ["weave -o out", "check", "doctest"] {
+            let finished = on(name, &book, &format!("{command} --max-nesting 100"));
+            check(&finished, 1, "", &[name, "`--max-nesting 100`"]);
+        }
+    }
+}
+
+#[test]
+fn what_is_closed_again_or_is_code_is_no_nesting() {
+    for (name, unit) in [
+        ("a.md", "[a] "),
+        ("a.md", "[0, 1)\n\n"),
+        ("a.md", "    [\n"),
+        ("a.txt", "{a} "),
+        ("a.nw", "{\\bf a}\\emph{b}\\begin{verbatim}{\\end{verbatim}"),
+        (
+            "a.nw",
+            "\\begin{quote}\\begin{equation}x\\end{equation}\\end{quote}",
+        ),
+    ] {
+        let finished = on(name, &unit.repeat(200), "weave -o out --max-nesting 100");
+        check(&finished, 0, "", &[]);
+    }
+}
+
+#[test]
+fn a_small_book_cannot_repeat_itself_past_the_size_limit() {
+    let long = "x".repeat(2000);
+    for (name, book) in [
+        ("a.md", format!("{}\n\n[^a]: {long}", "[^a]".repeat(1000))),
+        (
+            "a.nw",
+            format!("\\newcommand{{\\a}}{{{long}}}{}", "$\\a$ ".repeat(1000)),
+        ),
+        (
+            "a.nw",
+            format!(
+                "\\begin{{tabular}}{{l}}{}{}",
+                "a&".repeat(300),
+                "a\\\\".repeat(300)
+            ),
+        ),
+        ("a.txt", "*INCLUDE b\n".repeat(1000)),
+    ] {
+        let folder = folder_with(&[(name, book.as_bytes()), ("b.txt", long.as_bytes())]);
+        let finished = transcas(folder.path(), &["doctest", name, "--max-size", "1"], "");
+        check(&finished, 1, "", &[name, "`--max-size 1`"]);
+    }
+}
+
+#[test]
+fn a_line_full_of_faults_is_shown_only_a_few_times() {
+    let line = format!("\"{}\"{}", "é".repeat(2000), ")".repeat(100));
+    let finished = on("a.lisp", &line, "parse");
+    check(
+        &finished,
+        1,
+        "",
+        &["a.lisp:1:2003", "a.lisp:1:2032", "a.lisp: 70 more"],
+    );
+}
+
+#[test]
 fn a_limit_can_be_raised() {
     let nested = format!("{}{}", "(".repeat(12_000), ")".repeat(12_000));
     assert_eq!(on("a.lisp", &nested, "parse").status, Some(1));

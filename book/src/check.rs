@@ -26,14 +26,20 @@ pub fn check(books: &[Book]) -> Vec<Problem> {
             problem.diagnostic.severity = Severity::Warning;
             problems.push(problem);
         }
-        let pages = book.pages.iter().map(|page| &page.blocks).enumerate();
-        for (page, blocks) in [(0, &book.blurb)].into_iter().chain(pages) {
+        let pages = book
+            .manuscript
+            .pages
+            .iter()
+            .map(|page| &page.blocks)
+            .enumerate();
+        for (page, blocks) in [(0, &book.manuscript.blurb)].into_iter().chain(pages) {
             walk(blocks, &mut |node| {
                 for link in links_of(node) {
                     if let Resolved::Broken(reason) = shelf.resolve(number, page, link) {
                         let message = format!("broken link to `{}`: {reason}", link.written);
                         let hint = (problems.len() < MOST_HINTS).then(|| shelf.hint(link));
-                        problems.push(book.warning(link.place, message).with_hint(hint.flatten()));
+                        let fault = Fault::warning(link.place, message, hint.flatten());
+                        problems.push(book.problem(fault));
                     }
                 }
             });
@@ -95,7 +101,7 @@ pub struct Statistics {
 impl Statistics {
     pub fn of(book: &Book) -> Statistics {
         let mut counts = Statistics::default();
-        book.walk(&mut |node| match node {
+        book.manuscript.walk(&mut |node| match node {
             Node::Block(Block::Heading(heading)) => match heading.level {
                 Level::Chapter => counts.chapters += 1,
                 Level::Section => counts.sections += 1,

@@ -62,7 +62,7 @@ pub fn run(
                 .count();
             continue;
         }
-        let page = match (book.format, sharing) {
+        let page = match (book.manuscript.format, sharing) {
             (Format::Markdown, _) => (code.file, 0),
             (Format::Yacas, Sharing::Entry) => {
                 let start = examples.first().map_or(0, |it| it.place.span.start);
@@ -98,11 +98,12 @@ pub fn run(
 
 fn transcripts(book: &Book) -> impl Iterator<Item = &Code> {
     // A fence in another language may show a transcript without being one.
-    let is_example = |code: &&Code| match book.format {
+    let is_example = |code: &&Code| match book.manuscript.format {
         Format::Yacas => code.text.contains("In>"),
         _ => code.is_transcript() || code.is_script() && code.text.contains("In>"),
     };
-    book.code()
+    book.manuscript
+        .code()
         .into_iter()
         .filter(|code| code.testing != Testing::Ignored)
         .filter(is_example)

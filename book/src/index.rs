@@ -22,7 +22,7 @@ pub(crate) struct Term<'a> {
     pub(crate) places: Vec<Destination<'a>>,
 }
 
-pub(crate) fn terms(book: &Book, number: usize) -> Vec<Term<'_>> {
+pub(crate) fn terms(book: &Manuscript, number: usize) -> Vec<Term<'_>> {
     let mut terms = BTreeMap::new();
     let mut add = |path: &[Vec<Inline>], place| {
         let (path, mut key) = (&path[..path.len().min(DEEPEST_TERM)], Vec::new());

@@ -18,6 +18,7 @@
 
 mod check;
 mod chunks;
+pub mod cores;
 pub mod doctest;
 mod highlight;
 mod index;
@@ -34,6 +35,6 @@ mod write;
 
 pub use check::{Statistics, check};
 pub use model::{Book, Problem};
-pub use read::{Files, Format, Markup, OneFile, read};
+pub use read::{Files, Format, Markup, OneFile, read, read_all};
 pub use untangle::{Keep, untangle};
 pub use write::{Content, Output, Product, weave};

@@ -10,7 +10,7 @@ use crate::read::{Format, Names};
 
 /// Books that may link to each other.
 pub(crate) struct Shelf<'a> {
-    pub(crate) books: &'a [Book],
+    pub(crate) books: Vec<&'a Manuscript>,
     /// For each book, a name that no other has.
     pub(crate) names: Vec<String>,
     commands: FxHashMap<&'a str, Vec<Destination<'a>>>,
@@ -41,18 +41,18 @@ impl<'a> Shelf<'a> {
         let mut names = Names::default();
         names.unique(crate::theme::FOLDER.to_owned());
         let mut shelf = Shelf {
-            books,
+            books: books.iter().map(|book| &book.manuscript).collect(),
             names: books
                 .iter()
-                .map(|book| names.unique(book.name.clone()))
+                .map(|book| names.unique(book.name().to_owned()))
                 .collect(),
             commands: FxHashMap::default(),
             anchors: FxHashMap::default(),
             in_files: FxHashMap::default(),
             numbered: FxHashMap::default(),
         };
-        for (book, Book { pages, .. }) in books.iter().enumerate() {
-            (0..pages.len()).for_each(|page| shelf.add_page(book, page));
+        for (book, Book { manuscript, .. }) in books.iter().enumerate() {
+            (0..manuscript.pages.len()).for_each(|page| shelf.add_page(book, page));
         }
         shelf
     }

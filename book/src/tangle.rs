@@ -89,10 +89,10 @@ pub fn chunk_names(pamphlet: &str) -> impl Iterator<Item = &str> {
 
 /// The code of a book of any format.
 pub fn book(book: &Book, options: &Options) -> Tangled {
-    let code = book.code();
+    let code = book.manuscript.code();
     let mut chunks = Chunks::of_book(&book.sources, &code);
     let dialect = dialect(book);
-    if !options.roots.is_empty() || book.format == Format::Pamphlet {
+    if !options.roots.is_empty() || book.manuscript.format == Format::Pamphlet {
         for code in &code {
             if let Role::File(name) = &code.role {
                 chunks.define(name, Body::of(code, dialect));
@@ -114,7 +114,7 @@ pub fn book(book: &Book, options: &Options) -> Tangled {
         programs.outputs[0].1.root(MAIN_CHUNK);
         programs.language = None;
     }
-    book.walk(&mut |node| programs.visit(node));
+    book.manuscript.walk(&mut |node| programs.visit(node));
     let mut tangled = Tangled {
         errors: programs.errors,
         ..Tangled::default()
@@ -131,7 +131,7 @@ pub fn book(book: &Book, options: &Options) -> Tangled {
 
 /// What would stop any of a book's code from being tangled.
 pub(crate) fn problems(book: &Book) -> Vec<Problem> {
-    let code = book.code();
+    let code = book.manuscript.code();
     let chunks = Chunks::of_book(&book.sources, &code);
     let in_files = code
         .iter()
@@ -191,7 +191,7 @@ fn unclosed(source: &Rc<Source>, definitions: &[pamphlet::Definition]) -> Option
 }
 
 fn dialect(book: &Book) -> Option<Dialect> {
-    (book.format == Format::Markdown).then_some(Dialect::Markdown)
+    (book.manuscript.format == Format::Markdown).then_some(Dialect::Markdown)
 }
 
 /// The language of the blocks that make the main program: script, or else the first one named.

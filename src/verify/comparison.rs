@@ -1,7 +1,7 @@
 //! Compares two runs, and shows where they first differ.
 
 use super::process::{End, Run};
-use crate::program::Family;
+use crate::code::Family;
 use crate::report::{self, Status};
 
 const LINES_BEFORE: usize = 3;

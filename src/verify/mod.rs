@@ -13,8 +13,8 @@ use transcas_transform::Translation;
 use self::comparison::Side;
 use self::process::Runner;
 use self::systems::{Job, System};
-use crate::code::{self, Code};
-use crate::program::Family;
+use crate::code::{self, Code, Family};
+use crate::program;
 use crate::reading::Reading;
 use crate::report::{self, Status};
 use crate::{files, interrupt, library, limits, run};
@@ -46,7 +46,7 @@ pub(crate) struct Options {
 
 pub(crate) fn verify(options: &Options) -> Result<(), Status> {
     let files = code::runnable(options.reading.program(&options.files)?)?;
-    if code::by_language(&files).len() > 1 {
+    if program::by_language(&files).len() > 1 {
         return Err(code::mixed_languages());
     }
     let family = Family::of(&files[0].syntax);
@@ -92,7 +92,7 @@ fn translation(options: &Options, job: &Job, system: Option<System>) -> Result<C
     let mut settings = options.reading.settings()?;
     settings.entry = job.entry.map(str::to_owned);
     settings.prints_results |= system == Some(System::Reduce);
-    let translations = code::translations(job.files, settings)?;
+    let translations = program::translations(job.files, settings)?;
     let translations: Vec<Translation> = translations.into_iter().flatten().collect();
     run::report_holes(&translations);
     for (index, (file, translation)) in job.files.iter().zip(&translations).enumerate() {

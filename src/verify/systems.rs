@@ -9,7 +9,7 @@ use super::comparison::Side;
 use super::numbered;
 use super::process::{End, Run, Runner};
 use crate::code::Code;
-use crate::program::Family;
+use crate::code::Family;
 use crate::report::{self, Status};
 use crate::{files, paths};
 

@@ -5,7 +5,7 @@ use transcas_reader::{Diagnostic, Span};
 use transcas_transform::{Finding, Lint};
 
 use crate::document::{Document, Node};
-use crate::language::Language;
+use crate::language::{Language, each_file};
 use crate::pattern::Pattern;
 use crate::{names, script_checks};
 
@@ -33,74 +33,83 @@ pub fn check(
     patterns: &[PatternCheck],
     findings: &mut [Vec<Finding>],
 ) {
-    let fold =
-        |document: &Document, name: &Node| language.folded(document.token(name)).into_owned();
-    let (mut defined, mut global) = (FxHashSet::default(), FxHashSet::default());
-    for document in documents {
-        defined.extend(
-            names::definitions(language, document)
-                .iter()
-                .map(|definition| fold(document, definition.name)),
-        );
+    let files = || documents.iter().map(|document| (language, document));
+    let mut program = Declared::default();
+    for declared in each_file(files(), Declared::by) {
+        program.defined.extend(declared.defined);
+        program.global.extend(declared.global);
+    }
+    let mut of_shape = each_file(files(), |language, document| {
+        program.findings(language, document)
+    });
+    let mut of_scripts = match language {
+        Language::Script => script_checks::check(documents),
+        _ => Vec::new(),
+    };
+    for (index, (document, found)) in documents.iter().zip(findings).enumerate() {
+        found.retain(|finding| !program.refutes(finding));
+        found.append(&mut of_shape[index]);
+        for PatternCheck { pattern, message } in patterns {
+            let matches = pattern.find(document).into_iter();
+            found.extend(matches.map(|span| finding(Lint::Pattern, "", span, message.clone())));
+        }
+        if let Some(more) = of_scripts.get_mut(index) {
+            found.append(more);
+        }
+        found.sort_by_key(|finding| finding.diagnostic.span.start);
+    }
+}
+
+/// The names that a file, or a whole program, gives a meaning.
+#[derive(Default)]
+struct Declared {
+    defined: FxHashSet<String>,
+    global: FxHashSet<String>,
+}
+
+impl Declared {
+    fn by(language: &Language, document: &Document) -> Declared {
+        let fold = |name: &Node| language.folded(document.token(name)).into_owned();
+        let is_declarer =
+            |head: &Node| DECLARERS.contains(&&*language.folded(document.token(head)));
+        let mut global = FxHashSet::default();
         document.root.visit(&mut |node| {
-            let is_declaration = node
-                .parts
-                .iter()
-                .take(2)
-                .any(|head| DECLARERS.contains(&&*language.folded(document.token(head))));
             global.extend(
                 captured_by_macro(language, document, node)
                     .into_iter()
-                    .map(|name| fold(document, name)),
+                    .map(fold),
             );
-            global.extend(
-                is_declaration
-                    .then(|| node.leaves())
-                    .into_iter()
-                    .flatten()
-                    .map(|name| fold(document, name)),
-            );
-        });
-    }
-    let of_scripts = if matches!(language, Language::Script) {
-        script_checks::check(documents)
-    } else {
-        Vec::new()
-    };
-    for (document, found) in documents.iter().zip(findings.iter_mut()) {
-        // A definition may be hidden from the translator by a hole or a reader conditional.
-        found.retain(|finding| match finding.lint {
-            Lint::UndefinedFunction => !defined.contains(&finding.subject),
-            Lint::UndeclaredVariable => {
-                !defined.contains(&finding.subject) && !global.contains(&finding.subject)
+            if node.parts.iter().take(2).any(is_declarer) {
+                global.extend(node.leaves().into_iter().map(fold));
             }
-            _ => true,
         });
-        found.extend(document.faults.iter().map(|fault| Finding {
+        let definitions = names::definitions(language, document);
+        let defined = definitions.iter().map(|it| fold(it.name)).collect();
+        Declared { defined, global }
+    }
+
+    /// A definition may be hidden from the translator by a hole or a reader conditional.
+    fn refutes(&self, finding: &Finding) -> bool {
+        let name = &finding.subject;
+        match finding.lint {
+            Lint::UndefinedFunction => self.defined.contains(name),
+            Lint::UndeclaredVariable => self.defined.contains(name) || self.global.contains(name),
+            _ => false,
+        }
+    }
+
+    fn findings(&self, language: &Language, document: &Document) -> Vec<Finding> {
+        let mut found = Vec::from_iter(document.faults.iter().map(|fault| Finding {
             lint: Lint::Syntax,
             subject: String::new(),
             diagnostic: fault.clone(),
         }));
         for form in &document.root.parts {
-            unused_variables(language, document, form, &global, found);
+            unused_variables(language, document, form, &self.global, &mut found);
             form.visit(&mut |node| found.extend(unreachable_clause(language, document, node)));
         }
-        for PatternCheck { pattern, message } in patterns {
-            found.extend(
-                pattern
-                    .find(document)
-                    .into_iter()
-                    .map(|span| finding(Lint::Pattern, "", span, message.clone())),
-            );
-        }
+        found
     }
-    findings
-        .iter_mut()
-        .zip(of_scripts)
-        .for_each(|(found, more)| found.extend(more));
-    findings
-        .iter_mut()
-        .for_each(|found| found.sort_by_key(|finding| finding.diagnostic.span.start));
 }
 
 /// The names in a macro's definition, apart from its parameters. Its uses may rely on any of them.

@@ -1,6 +1,6 @@
 //! A file as a tree whose leaves are its tokens. A node with one part is that part.
 
-use transcas_reader::{Diagnostic, Grammar, Limit, Span, Tree};
+use transcas_reader::{Diagnostic, Grammar, Span, Tree};
 
 pub struct Document {
     pub(crate) text: String,
@@ -25,7 +25,7 @@ pub(crate) enum Role {
 }
 
 impl Node {
-    fn leaf(span: Span, role: Role) -> Node {
+    pub(crate) fn leaf(span: Span, role: Role) -> Node {
         Node {
             span,
             parts: Vec::new(),
@@ -33,7 +33,7 @@ impl Node {
         }
     }
 
-    fn of(mut parts: Vec<Node>, role: Role) -> Option<Node> {
+    pub(crate) fn of(mut parts: Vec<Node>, role: Role) -> Option<Node> {
         let span = Span::new(parts.first()?.span.start, parts.last()?.span.end);
         if parts.len() == 1 && role != Role::Faulty {
             return parts.pop().map(|only| Node {
@@ -91,7 +91,12 @@ impl Document {
         }
     }
 
-    fn new(text: &str, forms: Vec<Node>, comments: Vec<Span>, faults: Vec<Diagnostic>) -> Document {
+    pub(crate) fn new(
+        text: &str,
+        forms: Vec<Node>,
+        comments: Vec<Span>,
+        faults: Vec<Diagnostic>,
+    ) -> Document {
         let root = Node {
             span: span_of(0..text.len()),
             parts: forms,
@@ -132,20 +137,6 @@ impl Document {
             comments.iter().map(|token| token.span).collect(),
             faults,
         )
-    }
-
-    pub(crate) fn from_tree_sitter(text: &str, language: &tree_sitter::Language) -> Document {
-        let mut parser = tree_sitter::Parser::new();
-        let tree = parser
-            .set_language(language)
-            .ok()
-            .and_then(|()| parser.parse(text, None));
-        let (mut comments, mut faults) = (Vec::new(), Vec::new());
-        let root = tree.as_ref().map(tree_sitter::Tree::root_node);
-        let forms = root
-            .map(|root| foreign_parts(root, 0, &mut comments, &mut faults))
-            .unwrap_or_default();
-        Document::new(text, forms, comments, faults)
     }
 }
 
@@ -194,45 +185,4 @@ impl Builder<'_> {
             self.next += 1;
         }
     }
-}
-
-fn foreign_parts(
-    node: tree_sitter::Node,
-    depth: usize,
-    comments: &mut Vec<Span>,
-    faults: &mut Vec<Diagnostic>,
-) -> Vec<Node> {
-    let mut parts = Vec::new();
-    for child in node.children(&mut node.walk()) {
-        let (span, role) = (
-            span_of(child.byte_range()),
-            if child.is_named() {
-                Role::Phrase
-            } else {
-                Role::Mark
-            },
-        );
-        if child.is_error() || child.is_missing() {
-            faults.push(Diagnostic::error(span, "this cannot be parsed"));
-        }
-        match child.kind() {
-            "comment" => comments.push(span),
-            _ if span.start == span.end => {}
-            kind if child.child_count() == 0
-                || kind.ends_with("_literal") && !kind.starts_with("compound") =>
-            {
-                parts.push(Node::leaf(span, role))
-            }
-            _ if depth >= Limit::Nesting.count() => {
-                let message = format!("this is nested too deeply for {}", Limit::Nesting);
-                faults.push(Diagnostic::error(span, message));
-                parts.push(Node::leaf(span, Role::Faulty));
-            }
-            _ => parts.extend(Node::of(
-                foreign_parts(child, depth + 1, comments, faults),
-                role,
-            )),
-        }
-    }
-    parts
 }

@@ -2,10 +2,12 @@
 
 use std::rc::Rc;
 
+use transcas_book::cores;
 use transcas_grammars::user::UserLanguage;
 use transcas_grammars::{lisp, rlisp, script, spad};
 use transcas_reader::{Diagnostic, Grammar, Tree};
 
+use crate::c_family;
 use crate::document::Document;
 
 #[derive(Clone)]
@@ -31,7 +33,35 @@ impl PartialEq for Language {
     }
 }
 
+/// The result of `work` for each file and its language, in order. The files share the cores,
+/// unless one is in a user's language, which cannot leave its thread.
+pub(crate) fn each_file<'l, File: Send, Done: Send>(
+    files: impl IntoIterator<Item = (&'l Language, File)>,
+    work: impl Fn(&Language, File) -> Done + Sync,
+) -> Vec<Done> {
+    let (languages, files): (Vec<_>, Vec<_>) = files.into_iter().unzip();
+    match Option::<Vec<_>>::from_iter(languages.iter().map(|language| language.copier())) {
+        Some(copiers) => cores::map(copiers.iter().zip(files), |(copy, file)| {
+            work(&copy(), file)
+        }),
+        None => Vec::from_iter(languages.iter().zip(files).map(|(it, file)| work(it, file))),
+    }
+}
+
 impl Language {
+    /// Makes copies for other threads, unless the language is a user's.
+    pub fn copier(&self) -> Option<Box<dyn Fn() -> Language + Sync>> {
+        Some(match *self {
+            Language::Lisp => Box::new(|| Language::Lisp),
+            Language::Reduce(dialect) => Box::new(move || Language::Reduce(dialect)),
+            Language::Spad(dialect) => Box::new(move || Language::Spad(dialect)),
+            Language::Script => Box::new(|| Language::Script),
+            Language::C => Box::new(|| Language::C),
+            Language::Cpp => Box::new(|| Language::Cpp),
+            Language::User(_) => return None,
+        })
+    }
+
     /// The tree with all faults, and its grammar. C and C++ have a parser of another kind.
     pub fn tree(&self, text: &str) -> Option<(Tree, Vec<Diagnostic>, &Grammar)> {
         let with_faults = |tree: Tree| {
@@ -59,9 +89,9 @@ impl Language {
         match self.tree(text) {
             Some((tree, faults, grammar)) => Document::from_tree(text, &tree, faults, grammar),
             None if matches!(self, Language::C) => {
-                Document::from_tree_sitter(text, &tree_sitter_c::LANGUAGE.into())
+                c_family::read(text, &tree_sitter_c::LANGUAGE.into())
             }
-            None => Document::from_tree_sitter(text, &tree_sitter_cpp::LANGUAGE.into()),
+            None => c_family::read(text, &tree_sitter_cpp::LANGUAGE.into()),
         }
     }
 

@@ -11,6 +11,7 @@
 //! ```
 
 mod browse;
+mod c_family;
 mod check;
 mod document;
 mod language;
@@ -24,6 +25,8 @@ pub use self::browse::{Page, browse};
 pub use self::check::{PatternCheck, check};
 pub use self::document::Document;
 pub use self::language::Language;
-pub use self::order::{LOADS_AFTER, LoadOrder, Member, NOT_LOADED, load_order};
+pub use self::order::{
+    LOADS_AFTER, LoadOrder, Member, NOT_LOADED, load_order, read_all, read_with_order,
+};
 pub use self::pattern::Pattern;
 pub use self::rewrite::{Template, rewrite};

@@ -2,6 +2,7 @@
 //! written, so only calls that are made for their effect, or as tests, count as undefined.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use transcas_book::cores;
 use transcas_script::Engine;
 use transcas_transform::{Finding, Lint};
 
@@ -41,10 +42,13 @@ pub(crate) fn check(documents: &[Document]) -> Vec<Vec<Finding>> {
                 .map_err(|unwind| engine.take_pending(unwind));
         }
     }
-    documents
-        .iter()
-        .map(|document| program.findings(document, &engine))
-        .collect()
+    let is_built_in = |name: &str| engine.has_function(name.into()) || engine.has_form(name.into());
+    let mut findings = cores::map(documents, |document| program.findings(document));
+    // Only this thread can ask the engine.
+    for found in &mut findings {
+        found.retain(|it| it.lint == Lint::UndeclaredVariable || !is_built_in(&it.subject));
+    }
+    findings
 }
 
 /// The name and arguments of `f(a, b)`.
@@ -140,10 +144,8 @@ impl<'d> Program<'d> {
         });
     }
 
-    fn findings(&self, document: &'d Document, engine: &Engine) -> Vec<Finding> {
+    fn findings(&self, document: &'d Document) -> Vec<Finding> {
         let (mut found, mut undefined) = (Vec::new(), FxHashSet::default());
-        let is_built_in =
-            |name: &str| engine.has_function(name.into()) || engine.has_form(name.into());
         document.root.visit(&mut |node| {
             let is_run = |index: usize| {
                 matches!(
@@ -161,9 +163,7 @@ impl<'d> Program<'d> {
                         .is_none_or(|after| document.token(after) != "]")
             };
             for (index, part) in node.parts.iter().enumerate() {
-                let Some((name, arguments)) =
-                    call(document, part).filter(|(name, _)| !is_built_in(name))
-                else {
+                let Some((name, arguments)) = call(document, part) else {
                     continue;
                 };
                 match self.counts.get(name) {

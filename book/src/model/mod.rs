@@ -1,17 +1,21 @@
 //! The document model, which every reader builds and every writer consumes.
 
+mod book;
 mod walk;
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::rc::Rc;
 
-use transcas_reader::{Diagnostic, Source, Span};
+use transcas_reader::Span;
 
 use crate::read::Format;
+pub(crate) use book::Fault;
+pub use book::{Book, Problem};
 use walk::walk_inlines;
 pub(crate) use walk::{plain, push_text, walk};
 
-pub struct Book {
+/// All that a book shows. Unlike a [`Book`], threads can share it.
+pub(crate) struct Manuscript {
     /// The file's name without extensions, by which other books refer to this one.
     pub(crate) name: String,
     pub(crate) format: Format,
@@ -19,16 +23,7 @@ pub struct Book {
     pub(crate) blurb: Vec<Block>,
     /// The front page, then a page for each chapter.
     pub(crate) pages: Vec<Page>,
-    pub(crate) sources: Vec<Rc<Source>>,
-    pub(crate) images: Vec<Image>,
-    pub(crate) problems: Vec<Problem>,
-}
-
-/// A diagnostic with the file that it is about.
-#[derive(Clone)]
-pub struct Problem {
-    pub source: Rc<Source>,
-    pub diagnostic: Diagnostic,
+    pub(crate) images: BTreeMap<ImageKey, Image>,
 }
 
 /// A span in one of a book's sources.
@@ -46,6 +41,9 @@ pub(crate) struct Page {
     /// On all pages but the first, these start with the chapter's heading.
     pub(crate) blocks: Vec<Block>,
 }
+
+/// The first file of the part that was read on its own, and the image's place in that part.
+pub(crate) type ImageKey = (usize, usize);
 
 pub(crate) struct Image {
     pub(crate) path: PathBuf,
@@ -188,8 +186,8 @@ pub(crate) enum Inline {
     Styled(Style, Vec<Inline>),
     Formula(Box<Formula>),
     Link(Box<Link>),
-    /// An index into the book's images, and the text that stands for it.
-    Image(usize, String),
+    /// One of the book's images, and the text that stands for it.
+    Image(ImageKey, String),
     Footnote(Vec<Block>),
     Anchor(Box<Anchor>),
     Break,
@@ -272,23 +270,7 @@ pub(crate) enum Node<'a> {
     Inline(&'a Inline),
 }
 
-impl Book {
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// The faults of reading that leave a part of the book out, such as an include cycle.
-    pub fn errors(&self) -> impl Iterator<Item = &Problem> {
-        self.problems.iter().filter(|problem| problem.is_error())
-    }
-
-    pub(crate) fn warning(&self, place: Place, message: impl Into<String>) -> Problem {
-        Problem {
-            source: self.sources[place.file].clone(),
-            diagnostic: Diagnostic::warning(place.span, message),
-        }
-    }
-
+impl Manuscript {
     /// Visits all that is shown, in order.
     pub(crate) fn walk<'a>(&'a self, visit: &mut dyn FnMut(Node<'a>)) {
         walk_inlines(&self.title, visit);
@@ -312,22 +294,6 @@ impl Book {
         let mut found = Vec::new();
         self.walk(&mut |node| collect(node, &mut found));
         found
-    }
-}
-
-impl Problem {
-    pub fn is_error(&self) -> bool {
-        self.diagnostic.severity == transcas_reader::Severity::Error
-    }
-
-    pub fn into_error(mut self) -> Problem {
-        self.diagnostic.severity = transcas_reader::Severity::Error;
-        self
-    }
-
-    pub(crate) fn with_hint(mut self, hint: Option<String>) -> Problem {
-        self.diagnostic.hint = hint;
-        self
     }
 }
 

@@ -1,10 +1,12 @@
 //! A book while it is being read: what the readers of all formats share.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use transcas_reader::{Diagnostic, Source};
+use transcas_reader::{Diagnostic, Limit, Source};
 
 use super::{Files, Format, Markup};
 use crate::math;
@@ -15,7 +17,10 @@ pub(super) const NESTING_LIMIT: usize = 48;
 const LONGEST_PAGE_NAME: usize = 48;
 
 pub(super) struct Draft<'files> {
-    pub(super) book: Book,
+    pub(super) book: Manuscript,
+    pub(super) gathered: Gathered,
+    /// The number of its first source. A page of a manual has a draft of its own.
+    pub(super) first_file: usize,
     pub(super) files: &'files dyn Files,
     pub(super) markup: Markup,
     pub(super) folder: PathBuf,
@@ -23,7 +28,22 @@ pub(super) struct Draft<'files> {
     /// The Markdown file being read.
     pub(super) path: Option<PathBuf>,
     page_names: Names,
+    /// The bytes that repeated footnotes, macros and files have added.
+    growth: usize,
+    /// One refusal is enough.
+    is_refused: bool,
 }
+
+/// What reading finds beside the text.
+#[derive(Default)]
+pub(super) struct Gathered {
+    pub(super) sources: Vec<Arc<Source>>,
+    pub(super) faults: Vec<Fault>,
+    pub(super) images: Vec<(ImageKey, PathBuf)>,
+}
+
+/// A book in a form that can leave its thread.
+pub(super) struct Finished(Manuscript, Gathered);
 
 /// Makes names unique by numbering the repeats.
 #[derive(Default)]
@@ -45,40 +65,68 @@ impl<'files> Draft<'files> {
         };
         Draft {
             path: front.path.clone(),
-            book: Book {
+            book: Manuscript {
                 name: book_name(path),
                 format,
                 title: Vec::new(),
                 blurb: Vec::new(),
                 pages: vec![front],
-                sources: Vec::new(),
-                images: Vec::new(),
-                problems: Vec::new(),
+                images: BTreeMap::new(),
             },
+            gathered: Gathered::default(),
+            first_file: 0,
             files,
             markup,
             folder: path.parent().unwrap_or(Path::new("")).to_owned(),
             ids: Names::default(),
             page_names,
+            growth: 0,
+            is_refused: false,
         }
     }
 
-    pub(super) fn add_source(&mut self, source: Source) -> (usize, Rc<Source>) {
-        let source = Rc::new(source);
-        self.book.sources.push(source.clone());
-        (self.book.sources.len() - 1, source)
+    pub(super) fn add_source(&mut self, source: Source) -> (usize, Arc<Source>) {
+        let (source, sources) = (Arc::new(source), &mut self.gathered.sources);
+        sources.push(source.clone());
+        (self.first_file + sources.len() - 1, source)
     }
 
     pub(super) fn warn(&mut self, place: Place, message: impl Into<String>, hint: Option<String>) {
-        let problem = self.book.warning(place, message).with_hint(hint);
-        self.book.problems.push(problem);
+        let fault = Fault::warning(place, message, hint);
+        self.gathered.faults.push(fault);
     }
 
     pub(super) fn fail(&mut self, place: Place, message: impl Into<String>, hint: &str) {
-        self.book.problems.push(Problem {
-            source: self.book.sources[place.file].clone(),
+        self.gathered.faults.push(Fault {
+            file: place.file,
             diagnostic: Diagnostic::error(place.span, message).with_hint(hint),
         });
+    }
+
+    /// Whether so many levels may be open at a place. If not, the book is refused.
+    pub(super) fn may_nest(&mut self, depth: usize, place: Place) -> bool {
+        if depth > Limit::Nesting.count() {
+            self.refuse(place, "this is nested too deeply for", Limit::Nesting);
+        }
+        !self.is_refused
+    }
+
+    /// Whether a copy of so many bytes may be added. If not, the book is refused.
+    pub(super) fn may_grow(&mut self, bytes: usize, place: Place) -> bool {
+        self.growth = self.growth.saturating_add(bytes);
+        if self.growth > Limit::Size.bytes() {
+            self.refuse(place, "this makes the book larger than", Limit::Size);
+        }
+        !self.is_refused
+    }
+
+    fn refuse(&mut self, place: Place, reason: &str, limit: Limit) {
+        if !std::mem::replace(&mut self.is_refused, true) {
+            self.gathered.faults.push(Fault {
+                file: place.file,
+                diagnostic: Diagnostic::error(place.span, format!("{reason} {limit}")),
+            });
+        }
     }
 
     /// Adds a block at the top level. A chapter's heading starts a page.
@@ -146,14 +194,43 @@ impl<'files> Draft<'files> {
         Inline::Formula(Box::new(formula))
     }
 
-    pub(super) fn finish(mut self) -> Book {
+    pub(super) fn finish(mut self) -> Finished {
         if self.book.title.is_empty() {
             self.book.title = vec![Inline::Text(self.book.name.clone())];
         }
         if !is_numbered_by_hand(&self.book) {
             number_headings(&mut self.book);
         }
-        self.book
+        let book = (self.book.name).replace(|c: char| !c.is_ascii_alphanumeric(), "-");
+        for ((key, path), number) in self.gathered.images.drain(..).zip(1..) {
+            let extension = super::targets::extension(&path);
+            let name = format!("images/{book}-{number}.{extension}");
+            self.book.images.insert(key, Image { path, name });
+        }
+        Finished(self.book, self.gathered)
+    }
+}
+
+impl Gathered {
+    pub(super) fn append(&mut self, later: Gathered) {
+        self.sources.extend(later.sources);
+        self.faults.extend(later.faults);
+        self.images.extend(later.images);
+    }
+}
+
+impl Finished {
+    pub(super) fn into_book(self) -> Book {
+        let Finished(manuscript, gathered) = self;
+        let sources = gathered.sources.into_iter().map(Arc::unwrap_or_clone);
+        let mut book = Book {
+            manuscript,
+            sources: sources.map(Rc::new).collect(),
+            problems: Vec::new(),
+        };
+        let faults = gathered.faults.into_iter();
+        book.problems = faults.map(|fault| book.problem(fault)).collect();
+        book
     }
 }
 
@@ -201,14 +278,14 @@ fn book_name(path: &Path) -> String {
     }
 }
 
-fn is_numbered_by_hand(book: &Book) -> bool {
+fn is_numbered_by_hand(book: &Manuscript) -> bool {
     let titles = || book.pages.iter().filter_map(Page::heading);
     let numbered =
         titles().filter(|title| plain(&title.text).starts_with(|c: char| c.is_ascii_digit()));
     numbered.count() * 2 > titles().count()
 }
 
-fn number_headings(book: &mut Book) {
+fn number_headings(book: &mut Manuscript) {
     for (chapter, page) in book.pages.iter_mut().enumerate().skip(1) {
         let mut section = 0;
         for block in &mut page.blocks {

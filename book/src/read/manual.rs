@@ -5,13 +5,19 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 use transcas_reader::Source;
 
-use super::Format;
-use super::draft::{Draft, Names, slug};
+use super::draft::{Draft, Gathered, slug};
 use super::markdown::{self, Part};
 use super::targets::normalised;
+use super::{Files, Format};
+use crate::cores;
 use crate::model::*;
 
-pub(super) fn read(draft: &mut Draft, path: &Path, source: Source) {
+pub(super) fn read(
+    draft: &mut Draft,
+    path: &Path,
+    source: Source,
+    shared: Option<&(dyn Files + Sync)>,
+) {
     let mut parts = markdown::parts(draft, source);
     let titles = parts
         .iter()
@@ -30,8 +36,12 @@ pub(super) fn read(draft: &mut Draft, path: &Path, source: Source) {
         Vec::new()
     };
     arrange(draft, parts, usize::from(!pages.is_empty()));
-    for page in pages {
-        read_page(draft, page);
+    for page in read_pages(draft, pages, shared) {
+        draft.gathered.append(page.gathered);
+        draft.path = Some(page.path);
+        draft.start_page(&slug(&page.name));
+        draft.push_on_this_page(Block::Heading(page.title));
+        arrange(draft, page.parts, 1);
     }
 }
 
@@ -68,11 +78,40 @@ fn pages(draft: &Draft, front: &[Part]) -> Vec<PathBuf> {
         .collect()
 }
 
-fn read_page(draft: &mut Draft, path: PathBuf) {
-    let source = match draft.files.read(&path) {
-        Ok(source) => source,
-        Err(reason) => return draft.fail(Place::default(), reason, "it is a page of this manual"),
+/// A page of a manual, before it has its place in the book.
+struct Loose {
+    path: PathBuf,
+    name: String,
+    title: Heading,
+    parts: Vec<Part>,
+    gathered: Gathered,
+}
+
+fn read_pages(
+    draft: &mut Draft,
+    paths: Vec<PathBuf>,
+    shared: Option<&(dyn Files + Sync)>,
+) -> Vec<Loose> {
+    let mut pages = Vec::new();
+    for path in paths {
+        match draft.files.read(&path) {
+            Ok(source) => pages.push((draft.gathered.sources.len() + pages.len(), path, source)),
+            Err(reason) => draft.fail(Place::default(), reason, "it is a page of this manual"),
+        }
+    }
+    let (folder, markup) = (&draft.folder, draft.markup);
+    let read = |(file, path, source): (usize, PathBuf, Source), files: &dyn Files| {
+        let mut draft = Draft::new(&path, Format::Markdown, markup, files);
+        (draft.first_file, draft.folder) = (file, folder.clone());
+        read_page(draft, path, source)
     };
+    match shared {
+        Some(files) => cores::map(pages, |page| read(page, files)),
+        None => Vec::from_iter(pages.into_iter().map(|page| read(page, draft.files))),
+    }
+}
+
+fn read_page(mut draft: Draft, path: PathBuf, source: Source) -> Loose {
     let relative = path
         .strip_prefix(normalised(&draft.folder))
         .unwrap_or(&path);
@@ -80,15 +119,17 @@ fn read_page(draft: &mut Draft, path: PathBuf) {
         .with_extension("")
         .to_string_lossy()
         .replace(['/', '\\'], "-");
-    draft.path = Some(path);
-    draft.ids = Names::default();
-    let mut parts = markdown::parts(draft, source);
-    let title = take_title(&mut parts)
+    let mut parts = markdown::parts(&mut draft, source);
+    let mut title = take_title(&mut parts)
         .unwrap_or_else(|| draft.heading(Level::Chapter, vec![Inline::Text(name.clone())]));
-    draft.start_page(&slug(&name));
-    let level = Level::Chapter;
-    draft.push_on_this_page(Block::Heading(Heading { level, ..title }));
-    arrange(draft, parts, 1);
+    title.level = Level::Chapter;
+    Loose {
+        path,
+        name,
+        title,
+        parts,
+        gathered: draft.gathered,
+    }
 }
 
 fn take_title(parts: &mut Vec<Part>) -> Option<Heading> {

@@ -36,13 +36,22 @@ pub(super) fn parts(draft: &mut Draft, source: Source) -> Vec<Part> {
         text.starts_with("---\n"),
     );
     let (mut body, mut footnotes) = (Vec::new(), FxHashMap::default());
-    let mut events = Parser::new_ext(text, options).into_offset_iter();
+    let (mut nesting, mut is_within_limit) = (Nesting::default(), true);
+    let events = Parser::new_ext(text, options).into_offset_iter();
+    let mut events = events.take_while(|(event, range)| {
+        let place = Place::new(file, range.start, range.len());
+        is_within_limit &= draft.may_nest(nesting.after(event), place);
+        is_within_limit
+    });
     while let Some(placed) = events.next() {
         if let Event::Start(Tag::FootnoteDefinition(label)) = &placed.0 {
             footnotes.insert(label.to_lowercase(), inside(&mut events));
         } else {
             body.push(placed);
         }
+    }
+    if !is_within_limit {
+        return Vec::new();
     }
     let events = body.into_iter();
     let mut reader = Reader {
@@ -66,6 +75,35 @@ pub(super) fn parts(draft: &mut Draft, source: Source) -> Vec<Part> {
         }));
     }
     parts
+}
+
+/// Counts the open tags, and the `[` of links that a block has opened and not closed.
+#[derive(Default)]
+struct Nesting {
+    tags: usize,
+    brackets: usize,
+    is_in_code: bool,
+}
+
+impl Nesting {
+    fn after(&mut self, event: &Event) -> usize {
+        match event {
+            Event::Start(tag) => {
+                self.tags += 1;
+                self.is_in_code = matches!(tag, Tag::CodeBlock(_) | Tag::MetadataBlock(_));
+                self.brackets *= usize::from(is_inline(event));
+            }
+            Event::End(_) => (self.tags, self.is_in_code) = (self.tags - 1, false),
+            // The parser gives each bracket that is no link as a text of its own.
+            Event::Text(text) if !self.is_in_code => match text.as_bytes() {
+                b"[" | b"![" => self.brackets += 1,
+                b"]" => self.brackets = self.brackets.saturating_sub(1),
+                _ => {}
+            },
+            _ => {}
+        }
+        self.tags + self.brackets
+    }
 }
 
 /// The events up to the end of the tag that has just started.
@@ -173,8 +211,7 @@ impl<'text> Reader<'_, '_, 'text> {
             code.text.push('\n');
         }
         if code.language == "math" {
-            let formula = Formula::new(&code.text, Notation::Tex, true, self.place(&range));
-            return Block::Paragraph(vec![self.draft.formula(formula)]);
+            return Block::Paragraph(vec![self.formula(&code.text, true, self.place(&range))]);
         }
         Block::Code(code)
     }
@@ -259,22 +296,8 @@ impl<'text> Reader<'_, '_, 'text> {
                 Event::Code(code) => inlines.push(Inline::Code(code.into_string())),
                 Event::TaskListMarker(true) => push_text(&mut inlines, "\u{2611} "),
                 Event::TaskListMarker(false) => push_text(&mut inlines, "\u{2610} "),
-                Event::InlineMath(tex) => {
-                    inlines.push(self.draft.formula(Formula::new(
-                        &tex,
-                        Notation::Tex,
-                        false,
-                        place,
-                    )));
-                }
-                Event::DisplayMath(tex) => {
-                    inlines.push(self.draft.formula(Formula::new(
-                        &tex,
-                        Notation::Tex,
-                        true,
-                        place,
-                    )));
-                }
+                Event::InlineMath(tex) => inlines.push(self.formula(&tex, false, place)),
+                Event::DisplayMath(tex) => inlines.push(self.formula(&tex, true, place)),
                 Event::InlineHtml(html) if self.draft.markup == Markup::WithRawHtml => {
                     inlines.push(Inline::Html(html.into_string()));
                 }
@@ -285,6 +308,11 @@ impl<'text> Reader<'_, '_, 'text> {
             }
         }
         inlines
+    }
+
+    fn formula(&mut self, tex: &str, displayed: bool, place: Place) -> Inline {
+        let formula = Formula::new(tex, Notation::Tex, displayed, place);
+        self.draft.formula(formula)
     }
 
     fn span(&mut self, tag: Tag, place: Place) -> Inline {
@@ -306,7 +334,17 @@ impl<'text> Reader<'_, '_, 'text> {
     /// A footnote inside a footnote stays as it is written: paper has no place for it.
     fn footnote(&mut self, label: &str, range: Range<usize>) -> Inline {
         let definition = self.footnotes.get(&label.to_lowercase());
-        let Some(definition) = definition.filter(|_| !self.in_footnote).cloned() else {
+        let place = self.place(&range);
+        let fits = |events: &&Vec<Placed>| {
+            let written = events.first().zip(events.last());
+            let length =
+                written.map_or(0, |(first, last)| last.1.end.saturating_sub(first.1.start));
+            !self.in_footnote
+                && self
+                    .draft
+                    .may_grow(length + size_of_val(&events[..]), place)
+        };
+        let Some(definition) = definition.filter(fits).cloned() else {
             return Inline::Text(self.text[range].to_owned());
         };
         let outer = std::mem::replace(&mut self.events, definition.into_iter());

@@ -6,7 +6,7 @@ use percent_encoding::percent_decode_str;
 
 use super::Format;
 use super::draft::Draft;
-use crate::model::{Image, Inline, Link, Place, Target};
+use crate::model::{Inline, Link, Place, Target};
 
 const SAFE_SCHEMES: [&str; 4] = ["http", "https", "ftp", "mailto"];
 const IMAGE_EXTENSIONS: [&str; 7] = ["png", "jpg", "jpeg", "gif", "svg", "webp", "avif"];
@@ -32,23 +32,16 @@ impl Draft<'_> {
             return self.link(vec![Inline::Text(shown)], address, place);
         }
         let path = self.beside(address);
-        let extension = path.extension().unwrap_or_default();
-        let extension = extension.to_string_lossy().to_ascii_lowercase();
         let fault = if !self.files.exists(&path) {
             "does not exist"
         } else if !self.files.is_inside(&path, &self.folder) {
             "is outside the book's folder"
-        } else if !IMAGE_EXTENSIONS.contains(&extension.as_str()) {
+        } else if !IMAGE_EXTENSIONS.contains(&extension(&path).as_str()) {
             "is not in a format that browsers show"
         } else {
-            let number = self.book.images.len();
-            let book = self
-                .book
-                .name
-                .replace(|c: char| !c.is_ascii_alphanumeric(), "-");
-            let name = format!("images/{book}-{}.{extension}", number + 1);
-            self.book.images.push(Image { path, name });
-            return Inline::Image(number, text);
+            let key = (self.first_file, self.gathered.images.len());
+            self.gathered.images.push((key, path));
+            return Inline::Image(key, text);
         };
         self.warn(place, format!("the image `{address}` {fault}"), None);
         Inline::Text(text)
@@ -94,6 +87,11 @@ impl Draft<'_> {
 pub(super) fn scheme(address: &str) -> Option<&str> {
     let end = address.find([':', '/', '?', '#'])?;
     address[end..].starts_with(':').then(|| &address[..end])
+}
+
+pub(super) fn extension(path: &Path) -> String {
+    let extension = path.extension().unwrap_or_default();
+    extension.to_string_lossy().to_ascii_lowercase()
 }
 
 fn decoded(address: &str) -> String {

@@ -9,7 +9,7 @@ use crate::links::{Resolved, Shelf, links_of};
 use crate::model::*;
 
 pub(super) fn document(shelf: &Shelf, number: usize) -> String {
-    let book = &shelf.books[number];
+    let book = shelf.books[number];
     let mut writer = Writer {
         shelf,
         number,
@@ -219,11 +219,11 @@ impl Writer<'_> {
                     None => escaped(&formula.as_written()),
                 },
                 Inline::Link(link) => self.link(link),
-                Inline::Image(number, words) => {
+                Inline::Image(key, words) => {
                     format!(
                         "![{}]({})",
                         escaped(words),
-                        self.shelf.books[self.number].images[*number].name
+                        self.shelf.books[self.number].images[key].name
                     )
                 }
                 Inline::Footnote(blocks) => {

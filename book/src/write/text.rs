@@ -12,7 +12,7 @@ use crate::model::*;
 use crate::read::Format;
 
 pub(super) fn document(shelf: &Shelf, number: usize) -> String {
-    let book = &shelf.books[number];
+    let book = shelf.books[number];
     let (text, labels) = (String::new(), Vec::new());
     let mut writer = Writer {
         text,

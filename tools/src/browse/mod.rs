@@ -1,7 +1,8 @@
 //! A static site that shows a code base: each file beside its translation, with uses linked to
 //! definitions, and definitions to their callers.
 
-use std::collections::{BTreeMap, BTreeSet};
+mod index;
+
 use std::fmt::Write;
 
 use transcas_book::theme::{self, Findable, Frame, escaped, push_escaped};
@@ -9,9 +10,9 @@ use transcas_book::{Content, Product};
 use transcas_reader::Span;
 use transcas_transform::Translation;
 
-use crate::document::{Document, Node, Role, span_of};
-use crate::language::Language;
-use crate::names;
+use self::index::{Index, Place};
+use crate::document::{Document, Node, Role};
+use crate::language::{Language, each_file};
 
 const STYLE: &str = include_str!("browse.css");
 
@@ -23,24 +24,28 @@ pub struct Page<'a> {
     pub translation: Option<&'a Translation>,
 }
 
-/// A file, and a line in it.
-type Place = (usize, usize);
-
-#[derive(Default)]
-struct Symbol {
-    definitions: Vec<Place>,
-    /// The definitions that mention it.
-    callers: BTreeSet<(String, Place)>,
+/// What all pages need of one file. Unlike a [`Page`], threads can share it.
+struct Listed<'a> {
+    name: &'a str,
+    document: &'a Document,
+    holes: Option<usize>,
 }
 
 struct Site<'a> {
-    pages: &'a [Page<'a>],
-    line_starts: Vec<Vec<u32>>,
-    symbols: BTreeMap<String, Symbol>,
+    pages: Vec<Listed<'a>>,
+    index: Index,
 }
 
 pub fn browse(pages: &[Page]) -> Vec<Product> {
-    let site = Site::new(pages);
+    let listed = pages.iter().map(|page| Listed {
+        name: &page.name,
+        document: &page.document,
+        holes: page.translation.map(Translation::untranslated_form_count),
+    });
+    let site = Site {
+        pages: listed.collect(),
+        index: Index::of(pages),
+    };
     let findable = |(name, &place): (&String, &Place)| Findable {
         address: site.address(place),
         title: name.clone(),
@@ -48,6 +53,7 @@ pub fn browse(pages: &[Page]) -> Vec<Product> {
         text: String::new(),
     };
     let definitions = site
+        .index
         .symbols
         .iter()
         .flat_map(|(name, symbol)| symbol.definitions.iter().map(move |place| (name, place)));
@@ -61,88 +67,21 @@ pub fn browse(pages: &[Page]) -> Vec<Product> {
         content: Content::Bytes(STYLE.into()),
     });
     products.push(site.framed("index.html".to_owned(), "Sources", None, &site.overview()));
-    products.extend((0..pages.len()).map(|file| {
-        site.framed(
-            site.file_name(file),
-            &pages[file].name,
-            Some(file),
-            &site.listing(file),
-        )
+    let files = pages.iter().enumerate().map(|(file, page)| {
+        let sections = page.translation.map(Translation::sections);
+        (&page.language, (file, sections.unwrap_or_default()))
+    });
+    products.extend(each_file(files, |language, (file, sections)| {
+        let (name, listing) = (
+            site.pages[file].name,
+            site.listing(language, file, &sections),
+        );
+        site.framed(site.file_name(file), name, Some(file), &listing)
     }));
     products
 }
 
-fn name_of(page: &Page, node: &Node) -> String {
-    page.language.folded(page.document.token(node)).into_owned()
-}
-
-impl<'a> Site<'a> {
-    fn new(pages: &'a [Page<'a>]) -> Site<'a> {
-        let starts = |page: &Page| {
-            [0].into_iter()
-                .chain(
-                    page.document
-                        .text
-                        .match_indices('\n')
-                        .map(|(at, _)| span_of(0..at + 1).end),
-                )
-                .collect()
-        };
-        let mut site = Site {
-            pages,
-            line_starts: pages.iter().map(starts).collect(),
-            symbols: BTreeMap::new(),
-        };
-        let definitions: Vec<_> = pages
-            .iter()
-            .map(|page| names::definitions(&page.language, &page.document))
-            .collect();
-        let all = || {
-            definitions
-                .iter()
-                .enumerate()
-                .flat_map(|(file, definitions)| {
-                    definitions.iter().map(move |definition| (file, definition))
-                })
-        };
-        for (file, definition) in all() {
-            let place = site.place(file, definition.name.span.start);
-            site.symbols
-                .entry(
-                    name_of(&pages[file], definition.name)
-                        .trim_matches('"')
-                        .to_owned(),
-                )
-                .or_default()
-                .definitions
-                .push(place);
-        }
-        for (file, definition) in all() {
-            let caller = (
-                name_of(&pages[file], definition.name),
-                site.place(file, definition.name.span.start),
-            );
-            for leaf in definition
-                .whole
-                .leaves()
-                .into_iter()
-                .filter(|leaf| leaf.span != definition.name.span)
-            {
-                site.symbols
-                    .get_mut(&name_of(&pages[file], leaf))
-                    .map(|symbol| symbol.callers.insert(caller.clone()));
-            }
-        }
-        site
-    }
-
-    fn place(&self, file: usize, offset: u32) -> Place {
-        (
-            file,
-            self.line_starts[file].partition_point(|&start| start <= offset),
-        )
-    }
-
+impl Site<'_> {
     /// All pages lie in one folder, and no character of a name can upset an address.
     fn file_name(&self, file: usize) -> String {
         let spell = |character: char| match character {
@@ -171,7 +110,7 @@ impl<'a> Site<'a> {
                 sidebar,
                 "<li><a href=\"{}\"{mark}>{}</a></li>",
                 self.file_name(file),
-                escaped(&page.name)
+                escaped(page.name)
             );
         }
         let main = format!(
@@ -197,14 +136,14 @@ impl<'a> Site<'a> {
             String::from("<table><tr><th>File</th><th>Lines</th><th>Forms with holes</th></tr>\n");
         for (file, page) in self.pages.iter().enumerate() {
             let holes = page
-                .translation
-                .map(|translation| translation.untranslated_form_count().to_string())
+                .holes
+                .map(|count| count.to_string())
                 .unwrap_or_default();
             let _ = writeln!(
                 html,
                 "<tr><td><a href=\"{}\">{}</a></td><td>{}</td><td>{holes}</td></tr>",
                 self.file_name(file),
-                escaped(&page.name),
+                escaped(page.name),
                 page.document.text.lines().count()
             );
         }
@@ -212,24 +151,15 @@ impl<'a> Site<'a> {
     }
 
     /// One row for each top-level form, so that a form and its translation start on one line.
-    fn listing(&self, file: usize) -> String {
-        let page = &self.pages[file];
-        let mut source = self.lines(page, Some(file)).into_iter().zip(1..).peekable();
-        let sections = page
-            .translation
-            .map(Translation::sections)
-            .unwrap_or_default();
+    fn listing(&self, language: &Language, file: usize, sections: &[(Span, String)]) -> String {
+        let source = self.lines(language, self.pages[file].document, Some(file));
+        let mut source = source.into_iter().zip(1..).peekable();
         let text: String = sections.iter().map(|(_, code)| code.as_str()).collect();
-        let script = Page {
-            name: String::new(),
-            language: Language::Script,
-            document: Language::Script.read(&text),
-            translation: None,
-        };
-        let mut translated = self.lines(&script, None).into_iter();
+        let script = Language::Script.read(&text);
+        let mut translated = self.lines(&Language::Script, &script, None).into_iter();
         let rows = sections.iter().map(|(span, code)| {
             (
-                self.place(file, span.end.saturating_sub(1)).1,
+                self.index.place(file, span.end.saturating_sub(1)).1,
                 code.lines().count(),
             )
         });
@@ -261,7 +191,8 @@ impl<'a> Site<'a> {
     fn callers(&self, file: usize) -> String {
         let mut html =
             String::from("<h2>Definitions and their callers</h2>\n<dl class=\"callers\">\n");
-        for (name, symbol) in &self.symbols {
+        for name in &self.index.defined[file] {
+            let symbol = &self.index.symbols[name];
             let own: Vec<&Place> = symbol
                 .definitions
                 .iter()
@@ -299,20 +230,20 @@ impl<'a> Site<'a> {
     }
 
     /// Each line as HTML. Names are linked only in a file of the code base.
-    fn lines(&self, page: &Page, file: Option<usize>) -> Vec<String> {
+    fn lines(&self, language: &Language, document: &Document, file: Option<usize>) -> Vec<String> {
         let Document {
             text,
             comments,
             root,
             ..
-        } = &page.document;
+        } = document;
         let leaves = root
             .leaves()
             .into_iter()
             .filter(|leaf| leaf.span != root.span || !root.parts.is_empty());
         let mut marks: Vec<(Span, String, &str)> = leaves
             .filter_map(|leaf| {
-                self.markup(page, file, leaf)
+                self.markup(language, document, file, leaf)
                     .map(|(open, close)| (leaf.span, open, close))
             })
             .collect();
@@ -338,13 +269,14 @@ impl<'a> Site<'a> {
 
     fn markup(
         &self,
-        page: &Page,
+        language: &Language,
+        document: &Document,
         file: Option<usize>,
         leaf: &Node,
     ) -> Option<(String, &'static str)> {
-        let token = page.document.token(leaf);
-        if let Some((file, symbol)) = file.zip(self.symbols.get(&*page.language.folded(token))) {
-            let here = self.place(file, leaf.span.start);
+        let token = document.token(leaf);
+        if let Some((file, symbol)) = file.zip(self.index.symbols.get(&*language.folded(token))) {
+            let here = self.index.place(file, leaf.span.start);
             let nearest = symbol
                 .definitions
                 .iter()
@@ -361,14 +293,14 @@ impl<'a> Site<'a> {
                 false => (format!("<a href=\"{}\">", self.address(*nearest)), "</a>"),
             });
         }
-        let before = &page.document.text[..leaf.span.start as usize];
+        let before = &document.text[..leaf.span.start as usize];
         let class = match token.chars().next()? {
             '"' => "string",
             '0'..='9' => "numeral",
             letter
                 if letter.is_alphabetic()
                     && (leaf.role == Role::Mark
-                        || (page.language.is_lisp() && before.ends_with('('))) =>
+                        || (language.is_lisp() && before.ends_with('('))) =>
             {
                 "keyword"
             }

@@ -35,7 +35,7 @@ impl Features {
         self.data(lisp::parse(text).forms())
     }
 
-    fn data<'a>(&self, forms: impl Iterator<Item = Form<'a>>) -> Vec<Datum> {
+    pub(super) fn data<'a>(&self, forms: impl Iterator<Item = Form<'a>>) -> Vec<Datum> {
         forms.filter_map(|form| self.datum(form)).collect()
     }
 

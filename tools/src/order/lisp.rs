@@ -1,17 +1,17 @@
 //! Sums up a Common Lisp file, by the shape of its forms.
 
-use super::datum::{Datum, Features, options};
+use super::datum::{Datum, options};
 use super::summary::{Item, Meaning, Names, Space, Summary};
 
-pub(super) fn summary(text: &str, features: &Features, names: &mut Names) -> Summary {
+pub(super) fn summary(text: &str, forms: &[Datum], names: &mut Names) -> Summary {
     let mut survey = Survey {
         names,
         summary: Summary::default(),
         item: Item::default(),
         is_in_template: false,
     };
-    for form in features.read(text) {
-        survey.top_level(&form);
+    for form in forms {
+        survey.top_level(form);
     }
     for line in text.lines() {
         survey.mention_macro_characters(line.split(';').next().unwrap_or_default());

@@ -14,11 +14,14 @@ mod systems;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
+use transcas_reader::Tree;
 
+use self::datum::Features;
 use self::graph::Graph;
 pub use self::other::{LOADS_AFTER, NOT_LOADED};
 use self::summary::{Names, Summary};
-use crate::Language;
+use crate::document::Document;
+use crate::language::{Language, each_file};
 
 /// A file of code below the folder.
 pub struct Member<'a> {
@@ -63,17 +66,88 @@ pub fn load_order(
     definitions: &[(PathBuf, String)],
     features: &[String],
 ) -> LoadOrder {
-    let features = datum::Features::with(features);
+    let features = Features::with(features);
+    let summaries = each_member(members, |language, text| {
+        summed_up(language, text, &features).0
+    });
+    ordered(members, summaries, definitions, &features)
+}
+
+/// As [`load_order`], with each member's document. One parse serves for both where it can.
+pub fn read_with_order(
+    members: &[Member],
+    definitions: &[(PathBuf, String)],
+    features: &[String],
+) -> (LoadOrder, Vec<Document>) {
+    let features = Features::with(features);
+    let read = each_member(members, |language, text| {
+        let (summary, parsed) = summed_up(language, text, &features);
+        let document = match parsed {
+            Parsed::Lisp(tree) => {
+                let faults = tree.diagnostics().cloned().collect();
+                Document::from_tree(text, &tree, faults, transcas_grammars::lisp::grammar())
+            }
+            Parsed::Document(document) => document,
+            Parsed::Nothing => language.read(text),
+        };
+        (summary, document)
+    });
+    let (summaries, documents) = read.into_iter().unzip();
+    (
+        ordered(members, summaries, definitions, &features),
+        documents,
+    )
+}
+
+/// Each member's document.
+pub fn read_all(members: &[Member]) -> Vec<Document> {
+    each_member(members, Language::read)
+}
+
+fn each_member<Done: Send>(
+    members: &[Member],
+    work: impl Fn(&Language, &str) -> Done + Sync,
+) -> Vec<Done> {
+    each_file(members.iter().map(|it| (it.language, it.text)), work)
+}
+
+/// What summing up a file leaves, that its document can be made of.
+enum Parsed {
+    Lisp(Tree),
+    Document(Document),
+    Nothing,
+}
+
+/// The summary has names of its own, so that it depends on no other file.
+fn summed_up(language: &Language, text: &str, features: &Features) -> ((Summary, Names), Parsed) {
     let mut names = Names::default();
-    let summaries: Vec<Summary> = members
-        .iter()
-        .map(|member| match member.language {
-            Language::Lisp => lisp::summary(member.text, &features, &mut names),
-            Language::Reduce(dialect) => reduce::summary(member.text, *dialect, &mut names),
-            language => other::summary(language, member.text, &mut names),
-        })
+    let (summary, parsed) = match language {
+        Language::Lisp => {
+            let syntax = transcas_grammars::lisp::parse(text);
+            let summary = lisp::summary(text, &features.data(syntax.forms()), &mut names);
+            (summary, Parsed::Lisp(syntax.into_tree()))
+        }
+        Language::Reduce(dialect) => (reduce::summary(text, *dialect, &mut names), Parsed::Nothing),
+        _ => {
+            let (summary, document) = other::summary(language, text, &mut names);
+            (summary, document.map_or(Parsed::Nothing, Parsed::Document))
+        }
+    };
+    ((summary, names), parsed)
+}
+
+fn ordered(
+    members: &[Member],
+    summaries: Vec<(Summary, Names)>,
+    definitions: &[(PathBuf, String)],
+    features: &Features,
+) -> LoadOrder {
+    let mut names = Names::default();
+    let summaries: Vec<Summary> = summaries
+        .into_iter()
+        .map(|(summary, own)| names.adopt(summary, own))
         .collect();
-    let (mut stated, mut governed) = systems::units(members, definitions, &features);
+    let (mut stated, mut governed) = systems::units(members, definitions, features);
     for (unit, folder) in reduce::units(members, &summaries) {
         stated.push(unit);
         governed.push(folder);

@@ -1,24 +1,29 @@
 //! Sums up a file of SPAD, Aldor or script, by its tokens.
 
 use super::summary::{Item, Meaning, Names, Space, Summary};
-use crate::{Language, names};
+use crate::{Document, Language, names};
 
 /// Starts a translation that is part of a program. The path of the file before it follows.
 pub const LOADS_AFTER: &str = "// Loads after ";
 /// The first line of the translation of a file that its program leaves out.
 pub const NOT_LOADED: &str = "// No system or package loads this file.";
 
-pub(super) fn summary(language: &Language, text: &str, names: &mut Names) -> Summary {
+/// Gives the document too, if the summary needed one.
+pub(super) fn summary(
+    language: &Language,
+    text: &str,
+    names: &mut Names,
+) -> (Summary, Option<Document>) {
     let mut summary = Summary {
         is_left_out: text.starts_with(NOT_LOADED),
         ..Summary::default()
     };
     if let Some(rest) = text.strip_prefix(LOADS_AFTER) {
         summary.loads.extend(rest.lines().next().map(str::to_owned));
-        return summary;
+        return (summary, None);
     }
     if summary.is_left_out || !matches!(language, Language::Spad(_) | Language::Script) {
-        return summary;
+        return (summary, None);
     }
     let loading = text.lines().filter(|line| {
         let starts = ["#include", "Load(", "Use("];
@@ -46,5 +51,5 @@ pub(super) fn summary(language: &Language, text: &str, names: &mut Names) -> Sum
             ..Item::default()
         });
     }
-    summary
+    (summary, Some(document))
 }

@@ -80,6 +80,24 @@ impl Names {
         let next = Name(self.0.len());
         *self.0.entry((space, text.to_owned())).or_insert(next)
     }
+
+    /// The summary with these names, in place of its `own`.
+    pub(super) fn adopt(&mut self, mut summary: Summary, own: Names) -> Summary {
+        let mut own = Vec::from_iter(own.0);
+        own.sort_unstable_by_key(|(_, name)| *name);
+        let shared = Vec::from_iter(own.into_iter().map(|(key, _)| {
+            let next = Name(self.0.len());
+            *self.0.entry(key).or_insert(next)
+        }));
+        for item in &mut summary.items {
+            let defined = item.defines.iter_mut().map(|(name, _)| name);
+            for name in defined.chain(&mut item.mentions).chain(&mut item.template) {
+                *name = shared[name.0];
+            }
+            item.mentions.sort_unstable();
+        }
+        summary
+    }
 }
 
 impl Summary {

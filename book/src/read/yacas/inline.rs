@@ -1,5 +1,7 @@
 //! The markup inside a line of a Yacas book: code, formulas, emphasis and links.
 
+use transcas_reader::Limit;
+
 use super::piece::Piece;
 use crate::math;
 use crate::model::*;
@@ -9,6 +11,9 @@ use crate::read::draft::Draft;
 const DEEPEST_BRACES: usize = 5;
 
 pub(super) fn inlines(draft: &mut Draft, line: Piece) -> Vec<Inline> {
+    if line.text.len() > Limit::Nesting.count() && !braces_may_nest(draft, line) {
+        return Vec::new();
+    }
     let mut scanner = Scanner {
         draft,
         found: Vec::new(),
@@ -32,6 +37,14 @@ pub(super) fn inlines(draft: &mut Draft, line: Piece) -> Vec<Inline> {
     push_text(&mut before, &tag);
     before.extend(scanner.found);
     before
+}
+
+fn braces_may_nest(draft: &mut Draft, line: Piece) -> bool {
+    let mut depth: usize = 0;
+    line.text.match_indices(['{', '}']).all(|(at, brace)| {
+        depth = depth.saturating_add_signed(if brace == "{" { 1 } else { -1 });
+        draft.may_nest(depth, line.part(at, at + 1).place())
+    })
 }
 
 /// A link for each name in a list of reference entries.

@@ -21,7 +21,7 @@ const UNSAFE_IN_PATH: &AsciiSet = &NON_ALPHANUMERIC
 /// For each chunk, its page, its number and its first definition.
 pub(super) type ChunkIds<'a> = FxHashMap<&'a str, (usize, usize, &'a Code)>;
 
-pub(super) fn chunk_ids(book: &Book) -> ChunkIds<'_> {
+pub(super) fn chunk_ids(book: &Manuscript) -> ChunkIds<'_> {
     let mut ids = ChunkIds::default();
     for (page, Page { blocks, .. }) in book.pages.iter().enumerate() {
         walk(blocks, &mut |node| {
@@ -77,7 +77,7 @@ impl<'a> Body<'a> {
         self.html
     }
 
-    pub(super) fn title(&mut self, book: &'a Book) {
+    pub(super) fn title(&mut self, book: &'a Manuscript) {
         self.element("<h1>", &book.title, "</h1>\n");
         if !book.blurb.is_empty() {
             self.division("<div class=\"lead\">\n", &book.blurb, "</div>\n");
@@ -368,8 +368,8 @@ impl<'a> Body<'a> {
                 Inline::Styled(Style::Struck, inner) => self.element("<del>", inner, "</del>"),
                 Inline::Formula(formula) => self.formula(formula),
                 Inline::Link(link) => self.link(link),
-                Inline::Image(number, text) => {
-                    let name = &self.shelf.books[self.book].images[*number].name;
+                Inline::Image(key, text) => {
+                    let name = &self.shelf.books[self.book].images[key].name;
                     let _ = write!(self.html, "<img src=\"{name}\" alt=\"{}\">", escaped(text));
                 }
                 Inline::Footnote(_) | Inline::Anchor(_) | Inline::Html(_) if self.is_label => {}

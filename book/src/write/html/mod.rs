@@ -6,6 +6,7 @@ mod search;
 use std::fmt::Write;
 
 use super::{Content, Product};
+use crate::cores;
 use crate::index::{self, Term};
 use crate::links::Shelf;
 use crate::model::*;
@@ -16,11 +17,15 @@ use body::{Body, chunk_ids, encoded};
 const SIDEBAR_REACH: usize = 40;
 
 pub(super) fn site(shelf: &Shelf) -> Vec<Product> {
-    let mut products = Vec::new();
-    for number in 0..shelf.books.len() {
-        let volume = Volume::new(shelf, number);
-        products.extend((0..volume.stops.len()).map(|page| volume.page(page)));
-        products.extend(super::images(volume.book, &folder(shelf, number)));
+    let volumes = cores::map(0..shelf.books.len(), |number| Volume::new(shelf, number));
+    let stops = volumes
+        .iter()
+        .flat_map(|volume| (0..volume.stops.len()).map(move |page| (volume, page)));
+    let pages = cores::map(stops, |(volume, page)| volume.page(page));
+    let (mut products, mut pages) = (Vec::new(), pages.into_iter());
+    for volume in &volumes {
+        products.extend(pages.by_ref().take(volume.stops.len()));
+        products.extend(super::images(volume.book, &folder(shelf, volume.number)));
     }
     if shelf.books.len() > 1 {
         products.push(shelf_page(shelf));
@@ -87,7 +92,7 @@ fn book_links(shelf: &Shelf, root: &str, except: Option<usize>) -> String {
 struct Volume<'a> {
     shelf: &'a Shelf<'a>,
     number: usize,
-    book: &'a Book,
+    book: &'a Manuscript,
     terms: Vec<Term<'a>>,
     chunks: body::ChunkIds<'a>,
     /// The book's pages, and then its index if it has one.
@@ -106,7 +111,7 @@ struct Stop {
 
 impl<'a> Volume<'a> {
     fn new(shelf: &'a Shelf<'a>, number: usize) -> Self {
-        let book = &shelf.books[number];
+        let book = shelf.books[number];
         let root = if shelf.books.len() == 1 { "" } else { "../" };
         let (terms, chunks) = (index::terms(book, number), chunk_ids(book));
         let mut volume = Volume {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use crate::math::symbol_command;
-use crate::model::{Book, Place, Problem};
+use crate::model::{Fault, Place};
 
 /// How long a word of code may grow before a line may break inside it.
 const LONGEST_RUN: usize = 24;
@@ -92,7 +92,7 @@ pub(super) fn label(page: usize, id: &str) -> String {
 }
 
 /// Gives a meaning to each character beyond ASCII, and warns of those that have no glyph.
-pub(super) fn declarations(book: &Book, body: &str, problems: &mut Vec<Problem>) -> String {
+pub(super) fn declarations(sources: &[&str], body: &str, faults: &mut Vec<Fault>) -> String {
     let characters: BTreeSet<char> = body
         .chars()
         .filter(|character| !character.is_ascii())
@@ -112,15 +112,10 @@ pub(super) fn declarations(book: &Book, body: &str, problems: &mut Vec<Problem>)
         );
     }
     if let Some(&first) = missing.first() {
-        let found = |(file, source): (usize, &std::rc::Rc<transcas_reader::Source>)| {
-            Some(Place::new(
-                file,
-                source.text().find(first)?,
-                first.len_utf8(),
-            ))
+        let found = |(file, source): (usize, &&str)| {
+            Some(Place::new(file, source.find(first)?, first.len_utf8()))
         };
-        let place = book
-            .sources
+        let place = sources
             .iter()
             .enumerate()
             .find_map(found)
@@ -130,7 +125,7 @@ pub(super) fn declarations(book: &Book, body: &str, problems: &mut Vec<Problem>)
             missing.len()
         );
         let hint = "each is printed as its code; HTML shows them all".to_owned();
-        problems.push(book.warning(place, message).with_hint(Some(hint)));
+        faults.push(Fault::warning(place, message, Some(hint)));
     }
     latex
 }

@@ -1,15 +1,15 @@
 //! Writes a pamphlet as LaTeX: its prose as it is, and its chunks set as code.
 
 use super::{CODE_MACROS, escape, listing};
-use crate::model::{Book, Problem, Role};
+use crate::model::{Fault, Manuscript, Role};
 use crate::read::pamphlet::{self, quoted_code};
 
 const PACKAGES: &str = "\\usepackage[T1]{fontenc}\n\\usepackage{lmodern}\n";
 /// The styles of the original tools, whose job the macros for code do.
 const REPLACED_PACKAGES: [&str; 2] = ["noweb", "axiom"];
 
-pub(super) fn document(book: &Book, problems: &mut Vec<Problem>) -> String {
-    let text = book.sources[0].text();
+pub(super) fn document(book: &Manuscript, sources: &[&str], faults: &mut Vec<Fault>) -> String {
+    let text = sources[0];
     let (mut body, mut start) = (String::new(), 0);
     let chunks = book
         .code()
@@ -23,7 +23,7 @@ pub(super) fn document(book: &Book, problems: &mut Vec<Problem>) -> String {
     body += &prose(&text[start..]);
     let macros = format!(
         "{PACKAGES}{CODE_MACROS}{}",
-        escape::declarations(book, &body, problems)
+        escape::declarations(sources, &body, faults)
     );
     match body.split_once("\\begin{document}") {
         Some((preamble, rest)) => format!("{preamble}{macros}\\begin{{document}}{rest}"),
