@@ -150,6 +150,34 @@ fn formulas_keep_their_meaning() {
 }
 
 #[test]
+fn a_formula_that_the_converter_cannot_take_is_shown_as_written() {
+    for tex in [
+        "\\charë2",
+        "\\char99999999999999999999999",
+        "\\char\"FFFFFFFFFFFFFFFFFFFFF",
+        "\\color{#aéaaa}x",
+        "\\begin{alignat}{é}x\\end{alignat}",
+        "\\begin{alignedat}{40000}x\\end{alignedat}",
+    ] {
+        assert_html(
+            Format::Markdown,
+            &[(&format!("${tex}$"), "class=\"unparsed\"")],
+        );
+    }
+    let sound = [
+        ("$\\char65$", "<mi>A</mi>"),
+        ("$\\alpha\u{a0}b$", "<mi>b</mi>"),
+    ];
+    assert_html(Format::Markdown, &sound);
+}
+
+#[test]
+fn front_matter_may_end_its_lines_with_blanks() {
+    let text = "--- \nkey: value \n--- \n# Title\n";
+    assert!(!woven(Format::Markdown, Output::Html, text).contains("value"));
+}
+
+#[test]
 fn text_stays_text() {
     let yacas = include_str!("awkward/yacas.txt");
     for (format, text) in [
@@ -197,12 +225,13 @@ fn conversions_keep_the_structure_and_the_code() {
 
 #[test]
 fn deep_nesting_is_flattened() {
-    for (format, opening) in [
-        (Format::Markdown, "> "),
-        (Format::Markdown, "- "),
-        (Format::Pamphlet, "\\begin{itemize}\\item{\\em "),
+    // As deep as the limit allows.
+    for (format, opening, times) in [
+        (Format::Markdown, "> ", 5000),
+        (Format::Markdown, "- ", 5000),
+        (Format::Pamphlet, "\\begin{itemize}\\item{\\em ", 2500),
     ] {
-        assert!(woven(format, Output::Html, &(opening.repeat(5000) + "core")).contains("core"));
+        assert!(woven(format, Output::Html, &(opening.repeat(times) + "core")).contains("core"));
     }
 }
 

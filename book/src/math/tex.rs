@@ -17,6 +17,9 @@ static COMMANDS: LazyLock<FxHashSet<&str>> =
 
 pub(super) fn to_mathml(tex: &str, displayed: bool) -> Result<String, String> {
     check_groups(tex)?;
+    check_numbers(tex)?;
+    // The converter takes every blank to be one byte long.
+    let tex = &tex.replace(|c: char| c.is_whitespace() && !c.is_ascii(), " ");
     let storage = Storage::new();
     let events: Result<Vec<Event>, _> = Parser::new(tex, &storage).collect();
     let events = events.map_err(|fault| {
@@ -69,6 +72,29 @@ fn check_groups(tex: &str) -> Result<(), String> {
         Err("a `{` is never closed".to_owned())
     } else {
         Ok(())
+    }
+}
+
+/// The converter panics on a number that is too long, and on a wide character in place of one.
+fn check_numbers(tex: &str) -> Result<(), String> {
+    let after = |mark: &'static str| {
+        let places = tex.match_indices(mark);
+        places.map(move |(at, _)| &tex[at + mark.len()..])
+    };
+    let is_whole_name = |rest: &&str| !rest.starts_with(|c: char| c.is_ascii_alphabetic());
+    let codes = after("\\char").filter(is_whole_name);
+    let counts = ["begin{alignat}", "begin{alignat*}", "begin{alignedat}"].map(after);
+    for rest in codes.chain(counts.into_iter().flatten()) {
+        let rest = rest.trim_start_matches([' ', '{', '\'', '"']);
+        let is_digit = |byte: &u8| matches!(byte, b'0'..=b'9' | b'A'..=b'F');
+        if !rest.starts_with('`') && !(1..=3).contains(&rest.bytes().take_while(is_digit).count()) {
+            return Err("a small number is missing".to_owned());
+        }
+    }
+    let is_wide = |rest: &str| !rest.bytes().take(6).all(|byte| byte.is_ascii());
+    match tex.contains("color") && after("#").any(is_wide) {
+        true => Err("a colour's number is not hexadecimal".to_owned()),
+        false => Ok(()),
     }
 }
 

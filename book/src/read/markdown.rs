@@ -33,7 +33,9 @@ pub(super) fn parts(draft: &mut Draft, source: Source) -> Vec<Part> {
     let mut options = EXTENSIONS;
     options.set(
         Options::ENABLE_YAML_STYLE_METADATA_BLOCKS,
-        text.starts_with("---\n"),
+        text.lines()
+            .next()
+            .is_some_and(|line| line.trim_end() == "---"),
     );
     let (mut body, mut footnotes) = (Vec::new(), FxHashMap::default());
     let (mut nesting, mut is_within_limit) = (Nesting::default(), true);
@@ -87,13 +89,14 @@ struct Nesting {
 
 impl Nesting {
     fn after(&mut self, event: &Event) -> usize {
+        let levels = |tag| usize::from(!matches!(tag, TagEnd::Item | TagEnd::Paragraph));
         match event {
             Event::Start(tag) => {
-                self.tags += 1;
+                self.tags += levels(tag.to_end());
                 self.is_in_code = matches!(tag, Tag::CodeBlock(_) | Tag::MetadataBlock(_));
                 self.brackets *= usize::from(is_inline(event));
             }
-            Event::End(_) => (self.tags, self.is_in_code) = (self.tags - 1, false),
+            Event::End(end) => (self.tags, self.is_in_code) = (self.tags - levels(*end), false),
             // The parser gives each bracket that is no link as a text of its own.
             Event::Text(text) if !self.is_in_code => match text.as_bytes() {
                 b"[" | b"![" => self.brackets += 1,
