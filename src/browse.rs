@@ -41,7 +41,7 @@ pub(crate) fn browse(options: &Options) -> Result<(), Status> {
         .collect();
     let mut outcome = code::all_read(&files);
     for (file, page) in files.iter().zip(&pages) {
-        outcome = outcome.and(code::within_limits(file, page.document.faults()));
+        outcome = outcome.and(code::within_limits(&file.source, page.document.faults()));
     }
     pages.sort_by(|one, other| one.name.cmp(&other.name));
     let products = transcas_tools::browse(&pages);

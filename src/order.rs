@@ -2,22 +2,26 @@
 
 use std::path::{Path, PathBuf};
 
-use transcas_tools::{Document, LoadOrder, Member};
+use transcas_tools::{Document, Language as Syntax, LoadOrder, Member};
 
-use crate::code::{Code, Selection};
+use crate::code::{self, Code, Selection};
 use crate::files;
 use crate::report::{self, Status};
 
 /// ASDF's come first, and so are preferred.
 const SYSTEM_EXTENSIONS: [&str; 2] = ["asd", "system"];
 
-pub(crate) fn in_load_order(mut files: Vec<Code>, folder: &Path, features: &[String]) -> Vec<Code> {
+pub(crate) fn in_load_order(
+    mut files: Vec<Code>,
+    folder: &Path,
+    features: &[String],
+) -> Result<Vec<Code>, Status> {
     if files.len() < 2 {
-        return files;
+        return Ok(files);
     }
-    let order = transcas_tools::load_order(&members(&files), &systems(folder), features);
+    let order = transcas_tools::load_order(&members(&files), &systems(folder)?, features);
     mark_left_out(&mut files, &order);
-    arranged(files, &order).collect()
+    Ok(arranged(files, &order).collect())
 }
 
 /// The files at all the paths, in load order, and the document of each.
@@ -33,7 +37,7 @@ pub(crate) fn parsed(
             continue;
         }
         let (order, documents) =
-            transcas_tools::read_with_order(&members(&files), &systems(path), &[]);
+            transcas_tools::read_with_order(&members(&files), &systems(path)?, &[]);
         mark_left_out(&mut files, &order);
         let documents = documents.into_iter().map(Some);
         all.extend(arranged(files.into_iter().zip(documents), &order));
@@ -55,17 +59,24 @@ fn members<'c>(files: impl IntoIterator<Item = &'c Code>) -> Vec<Member<'c>> {
     members.collect()
 }
 
-fn systems(folder: &Path) -> Vec<(PathBuf, String)> {
+/// The files below a folder that may define its systems.
+pub(crate) fn system_files(folder: &Path) -> impl Iterator<Item = PathBuf> {
+    let with = move |wanted| files::below(folder, |extension| extension == wanted);
+    SYSTEM_EXTENSIONS.into_iter().flat_map(with)
+}
+
+fn systems(folder: &Path) -> Result<Vec<(PathBuf, String)>, Status> {
     let mut definitions = Vec::new();
-    for wanted in SYSTEM_EXTENSIONS {
-        for path in files::below(folder, |extension| extension == wanted) {
-            match files::read_source(&path) {
-                Ok(source) => definitions.push((path, source.text().to_owned())),
-                Err(reason) => report::warning(format!("{reason}, so its order is not used")),
+    for path in system_files(folder) {
+        match files::read_source(&path) {
+            Ok(source) => {
+                code::within_limits(&source, Syntax::Lisp.read(source.text()).faults())?;
+                definitions.push((path, source.text().to_owned()));
             }
+            Err(reason) => report::warning(format!("{reason}, so its order is not used")),
         }
     }
-    definitions
+    Ok(definitions)
 }
 
 fn mark_left_out(files: &mut [Code], order: &LoadOrder) {

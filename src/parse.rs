@@ -74,7 +74,7 @@ fn parse_file(options: &Options, file: &Code) -> Result<(), Status> {
 /// Sound C may not parse before its macros are expanded, so in a folder only a limit fails it.
 fn parse_c(file: &Code, shows_tree: bool) -> Result<(), Status> {
     let document = file.syntax.read(file.source.text());
-    code::within_limits(file, document.faults())?;
+    code::within_limits(&file.source, document.faults())?;
     if file.is_from_folder {
         return Ok(());
     }

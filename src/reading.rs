@@ -39,7 +39,7 @@ impl Reading {
         let mut files = Vec::new();
         for path in paths {
             let mut found =
-                order::in_load_order(self.selection.at(path, paths)?, path, &self.features);
+                order::in_load_order(self.selection.at(path, paths)?, path, &self.features)?;
             // A folder may hold earlier translations, and other code, beside its sources.
             if found.iter().any(Code::is_source) {
                 found.retain(Code::is_source);

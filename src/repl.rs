@@ -1,16 +1,18 @@
 //! `transcas repl`: evaluates statements as they are typed or piped in.
 
-use std::io::{self, BufRead, IsTerminal};
+use std::collections::VecDeque;
+use std::io::{self, BufRead, IsTerminal, Read};
 
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 use transcas_grammars::script;
-use transcas_reader::Source;
+use transcas_reader::{Limit, Source};
 use transcas_script::{Engine, Outcome, Symbol, Value};
+use transcas_tools::Language as Syntax;
 
-use crate::library;
 use crate::report::{self, Status};
 use crate::run::new_engine;
+use crate::{code, library};
 
 const PROMPT: &str = "In> ";
 const CONTINUATION: &str = "... ";
@@ -36,7 +38,7 @@ pub(crate) fn repl(library: &library::Options) -> Result<(), Status> {
 /// Reads lines until they make whole statements.
 fn read_entry(lines: &mut Lines, engine: &Engine) -> Result<Option<String>, Status> {
     let mut entry = String::new();
-    loop {
+    for count in 1usize.. {
         match lines.next(if entry.is_empty() {
             PROMPT
         } else {
@@ -45,14 +47,22 @@ fn read_entry(lines: &mut Lines, engine: &Engine) -> Result<Option<String>, Stat
             Ok(line) => entry.extend([line.trim_end_matches(['\n', '\r']), "\n"]),
             Err(ReadlineError::Interrupted) => entry.clear(),
             Err(ReadlineError::Eof) => return Ok(Some(entry).filter(|entry| !entry.is_empty())),
-            Err(error) => return Err(report::faulty_input(format!("cannot read a line: {error}"))),
+            Err(error) => return Err(report::faulty_input(error)),
         }
         match script::ending(&entry, engine.operators()) {
             script::Ending::Empty => entry.clear(),
+            // Brackets that only open would be read to the end, and counted anew at each line.
+            script::Ending::Unfinished if count.is_power_of_two() => within_limits(&entry)?,
             script::Ending::Unfinished => {}
-            script::Ending::Statement | script::Ending::Expression => return Ok(Some(entry)),
+            script::Ending::Statement | script::Ending::Expression => break,
         }
     }
+    Ok(Some(entry))
+}
+
+fn within_limits(entry: &str) -> Result<(), Status> {
+    let document = Syntax::Script.read(entry);
+    code::within_limits(&Source::new("<input>", entry), document.faults())
 }
 
 fn answer(engine: &mut Engine, entry: &str) -> Outcome<()> {
@@ -86,28 +96,43 @@ fn answer(engine: &mut Engine, entry: &str) -> Outcome<()> {
 
 enum Lines {
     Terminal(Box<DefaultEditor>),
-    Piped,
+    /// With the lines that have been decoded and not yet used.
+    Piped(VecDeque<String>),
 }
 
 impl Lines {
     fn open() -> Result<Lines, Status> {
         if !io::stdin().is_terminal() {
-            return Ok(Lines::Piped);
+            return Ok(Lines::Piped(VecDeque::new()));
         }
         let editor = DefaultEditor::new().map_err(report::faulty_input)?;
         Ok(Lines::Terminal(Box::new(editor)))
     }
 
     fn next(&mut self, prompt: &str) -> Result<String, ReadlineError> {
-        if let Lines::Terminal(editor) = self {
-            let line = editor.readline(prompt)?;
-            editor.add_history_entry(&line)?;
-            return Ok(line);
-        }
-        let mut line = Vec::new();
-        match io::stdin().lock().read_until(b'\n', &mut line)? {
-            0 => Err(ReadlineError::Eof),
-            _ => Ok(String::from_utf8_lossy(&line).into_owned()),
+        match self {
+            Lines::Terminal(editor) => {
+                let line = editor.readline(prompt)?;
+                editor.add_history_entry(&line)?;
+                Ok(line)
+            }
+            Lines::Piped(waiting) => {
+                if waiting.is_empty() {
+                    waiting.extend(piped_text()?.text().lines().map(str::to_owned));
+                }
+                waiting.pop_front().ok_or(ReadlineError::Eof)
+            }
         }
     }
+}
+
+/// Up to the next line feed, so that a program can converse. UTF-16 cannot be cut there.
+fn piped_text() -> io::Result<Source> {
+    let (mut bytes, most) = (Vec::new(), Limit::Size.bytes() as u64 + 1);
+    let mut input = io::stdin().lock().take(most);
+    input.read_until(b'\n', &mut bytes)?;
+    if let [0xff, 0xfe, ..] | [0xfe, 0xff, ..] = bytes[..] {
+        input.read_to_end(&mut bytes)?;
+    }
+    Source::decode("<stdin>", &bytes).map_err(|fault| io::Error::other(fault.message))
 }

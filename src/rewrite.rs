@@ -151,7 +151,7 @@ impl<'a> Patterns<'a> {
 }
 
 fn warn_of_faults(file: &Code, faults: &[Diagnostic]) -> Result<(), Status> {
-    code::within_limits(file, faults)?;
+    code::within_limits(&file.source, faults)?;
     if let Some(fault) = faults.first() {
         let message = format!("matches here may be missed: {}", fault.message);
         report::diagnostic(&Diagnostic::warning(fault.span, message), &file.source);

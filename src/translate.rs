@@ -11,7 +11,7 @@ use crate::holes::Tally;
 use crate::progress::Progress;
 use crate::reading::Reading;
 use crate::report::{self, Status};
-use crate::{files, paths, program};
+use crate::{files, order, paths, program};
 
 const CAUSES_SHOWN: usize = 20;
 
@@ -54,7 +54,9 @@ pub(crate) fn translate(options: &Options) -> Result<(), Status> {
             ));
         }
     };
-    let read = inputs.iter().map(|input| &input.path);
+    let folders = options.paths.iter().filter(|path| path.is_dir());
+    let systems = Vec::from_iter(folders.flat_map(|folder| order::system_files(folder)));
+    let read = inputs.iter().map(|input| &input.path).chain(&systems);
     paths::refuse_overwriting(
         read.chain(&options.reading.rules)
             .chain(&options.reading.selection.grammar),

@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{check, folder_with, transcas};
+use common::{check, command, folder_with, transcas};
 
 const SAMPLES: [(&str, &str, &str); 8] = [
     ("a.lisp", "translate", "; café\n(print \"naïve\")\n"),
@@ -39,13 +39,7 @@ fn every_reader_takes_every_encoding() {
         };
         let clean = String::from_utf8(result(text.as_bytes()).output).unwrap();
         assert!(clean.contains("aïve"), "{name}: {clean}");
-        let mut variants = vec![
-            format!("\u{feff}{text}").into_bytes(),
-            text.trim_end().into(),
-            text.chars().map(|character| character as u8).collect(),
-            utf16(text, u16::to_le_bytes),
-            utf16(text, u16::to_be_bytes),
-        ];
+        let mut variants = saved_forms(text);
         // As notangle does, `tangle` copies the returns and form feeds of a pamphlet.
         if command != "tangle" {
             let (earlier, last) = text.trim_end().rsplit_once('\n').unwrap();
@@ -55,6 +49,39 @@ fn every_reader_takes_every_encoding() {
         for variant in variants {
             check(&result(&variant), 0, &clean, &[]);
         }
+    }
+}
+
+fn saved_forms(text: &str) -> Vec<Vec<u8>> {
+    vec![
+        format!("\u{feff}{text}").into_bytes(),
+        text.trim_end().into(),
+        text.chars().map(|character| character as u8).collect(),
+        utf16(text, u16::to_le_bytes),
+        utf16(text, u16::to_be_bytes),
+    ]
+}
+
+#[test]
+fn loaded_files_and_piped_sessions_take_every_encoding() {
+    let forms = |text: &str| {
+        let ends = ["\r\n", "\r"].map(|end| text.replace('\n', end).into_bytes());
+        saved_forms(text).into_iter().chain(ends)
+    };
+    for bytes in forms("; café\n(format t \"naïve ~\n  word\")\n") {
+        let folder = folder_with(&[("a.lisp", b"(load \"b.lisp\")"), ("b.lisp", &bytes)]);
+        check(
+            &transcas(folder.path(), &["run", "a.lisp"], ""),
+            0,
+            "naïve word",
+            &[],
+        );
+    }
+    for bytes in forms("// café\n\n\"naïve\"\n1 +\n2\n") {
+        let folder = folder_with(&[("input", &bytes)]);
+        let input = std::fs::File::open(folder.path().join("input")).unwrap();
+        let ended = command(folder.path(), &["repl"]).stdin(input).output();
+        check(&ended.unwrap().into(), 0, "Out> \"naïve\";\nOut> 3;\n", &[]);
     }
 }
 

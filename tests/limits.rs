@@ -177,6 +177,42 @@ fn a_line_full_of_faults_is_shown_only_a_few_times() {
 }
 
 #[test]
+fn grammars_systems_and_the_prompt_have_the_nesting_limit() {
+    let brackets = "(\n".repeat(3000);
+    let grammar = format!("%token A /a/;\nform = '(' # (\n{brackets}");
+    let folder = folder_with(&[
+        ("x.grammar", grammar.as_bytes()),
+        ("s/s.asd", brackets.as_bytes()),
+        ("s/a.lisp", b"1"),
+        ("s/b.lisp", b"2"),
+        ("cycle.ys", b"Load(\"cycle.ys\");"),
+    ]);
+    for (line, place) in [
+        ("parse s/a.lisp --grammar x.grammar", "x.grammar:103:1"),
+        ("run s", "s.asd:"),
+        ("check s", "s.asd:"),
+        ("repl", "<input>:"),
+        ("run cycle.ys", "cycle.ys:1:1"),
+    ] {
+        let arguments: Vec<&str> = line.split(' ').chain(["--max-nesting=100"]).collect();
+        let finished = transcas(folder.path(), &arguments, &brackets);
+        check(&finished, 1, "", &[place, "`--max-nesting 100`"]);
+    }
+}
+
+#[test]
+fn a_system_definition_is_not_overwritten() {
+    let folder = folder_with(&[("s/s.asd", b"(defsystem s)"), ("s/a.lisp", b"1")]);
+    let arguments = ["translate", "s", "-o", "out", "--report", "s/s.asd"];
+    check(
+        &transcas(folder.path(), &arguments, ""),
+        2,
+        "",
+        &["would overwrite"],
+    );
+}
+
+#[test]
 fn a_limit_can_be_raised() {
     let nested = format!("{}{}", "(".repeat(12_000), ")".repeat(12_000));
     assert_eq!(on("a.lisp", &nested, "parse").status, Some(1));

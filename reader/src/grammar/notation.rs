@@ -2,7 +2,7 @@
 
 use chumsky::prelude::*;
 
-use crate::{Diagnostic, Fixity, Span};
+use crate::{Diagnostic, Fixity, Limit, Span};
 
 /// A name, or the inside of a quoted text, with its place.
 #[derive(Clone, Copy, Debug)]
@@ -50,6 +50,7 @@ pub(crate) enum Repetition {
 type Extra<'text> = extra::Err<Simple<'text, char>>;
 
 pub(super) fn parse(text: &str) -> Result<Vec<Item<'_>>, Diagnostic> {
+    check_nesting(text)?;
     items().parse(text).into_result().map_err(|errors| {
         let span = errors
             .first()
@@ -57,6 +58,26 @@ pub(super) fn parse(text: &str) -> Result<Vec<Item<'_>>, Diagnostic> {
         Diagnostic::error(span, "this is not grammar notation")
             .with_hint("a rule is `name = terms;` and a directive is `%name arguments;`")
     })
+}
+
+/// The parser recurses at each bracket, and has no guard of its own.
+fn check_nesting(text: &str) -> Result<(), Diagnostic> {
+    let (mut depth, mut awaited) = (0usize, None);
+    for (at, byte) in text.bytes().enumerate() {
+        match (awaited, byte) {
+            (Some(end), _) if byte == end || byte == b'\n' => awaited = None,
+            (None, b'"' | b'\'') => awaited = Some(byte),
+            (None, b'#') => awaited = Some(b'\n'),
+            (None, b'(') => depth += 1,
+            (None, b')') => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        if depth > Limit::Nesting.count() {
+            let message = format!("this is nested too deeply for {}", Limit::Nesting);
+            return Err(Diagnostic::error(Span::new(at as u32, at as u32), message));
+        }
+    }
+    Ok(())
 }
 
 fn items<'text>() -> impl Parser<'text, &'text str, Vec<Item<'text>>, Extra<'text>> {

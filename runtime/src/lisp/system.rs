@@ -8,6 +8,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::time::{Duration, Instant, SystemTime};
 
+use transcas_reader::Source;
 use transcas_script::{Engine, Object, Outcome, Value, number};
 
 use super::arguments::string;
@@ -54,6 +55,15 @@ fn install_files(engine: &mut Engine) {
                 }
             }),
         )
+    });
+    // Code is decoded as it is for `run`, whereas data is read as it is.
+    engine.define_native("File'Source", 1, 1, |engine, arguments| {
+        let name = path(engine, &arguments[0])?;
+        match fs::read(&name).map(|bytes| Source::decode(name, &bytes)) {
+            Ok(Ok(source)) => Ok(Value::text(source.text())),
+            Ok(Err(fault)) => Err(engine.fail(fault.message)),
+            Err(_) => Ok(Value::FALSE),
+        }
     });
     engine.define_native("File'Create", 3, 3, |engine, arguments| {
         let (is_binary, appends) = (arguments[1].is_true(), arguments[2].is_true());

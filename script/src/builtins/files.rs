@@ -48,6 +48,8 @@ struct Files {
     /// Where to look for a file that is not found as it is named.
     folders: Vec<String>,
     used: FxHashSet<String>,
+    /// How many are being loaded.
+    open: usize,
 }
 
 enum Found {
@@ -181,11 +183,17 @@ fn load(engine: &mut Engine, name: &str) -> Outcome {
     engine.step()?;
     let found = find(engine, name)?;
     let source = read_found(engine, name, &found)?;
-    match found {
+    let limit = transcas_reader::Limit::Nesting;
+    if engine.extension::<Files>().open >= limit.count() / 5 {
+        return Err(engine.fail(format!("loading `{name}` is nested too deeply for {limit}")));
+    }
+    engine.extension::<Files>().open += 1;
+    let outcome = match found {
         Found::InLibrary(..) => engine.load_unplaced(source),
         _ => engine.load(source),
-    }
-    .map(|_| Value::TRUE)
+    };
+    engine.extension::<Files>().open -= 1;
+    outcome.map(|_| Value::TRUE)
 }
 
 /// The library comes first, so that no file in the working folder can stand in for one of its own.
