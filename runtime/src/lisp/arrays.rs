@@ -151,7 +151,7 @@ pub(super) fn element(array: &Value, index: usize) -> Option<Value> {
 }
 
 /// Stores an element, if it plainly is of the array's type.
-fn store(array: &Value, index: usize, new: &Value) -> Option<()> {
+pub(super) fn store(array: &Value, index: usize, new: &Value) -> Option<()> {
     match (array, new) {
         (Value::Array(items), _) => items.set(index, new.clone()).then_some(()),
         (Value::Text(text), Value::Char(new)) => text.set_char(index, new.get()).then_some(()),
@@ -170,6 +170,16 @@ fn store(array: &Value, index: usize, new: &Value) -> Option<()> {
             store(&header.get(STORAGE).filter(|_| fits)?, index, new)
         }
     }
+}
+
+/// Stores an element at the fill pointer and moves that on, if there is room. Gives the index.
+pub(super) fn push(vector: &Value, new: &Value) -> Option<usize> {
+    let header = header(vector)?;
+    let at = size(&header.get(FILL_POINTER)?)?;
+    (at < size(&header.get(TOTAL_SIZE)?)?).then_some(())?;
+    store(vector, at, new)?;
+    header.set(FILL_POINTER, (at + 1).into());
+    Some(at)
 }
 
 fn holds(header: &Record, element_type: &str) -> bool {

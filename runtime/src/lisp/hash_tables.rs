@@ -5,7 +5,7 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use transcas_script::{Engine, Object, Outcome, Value};
+use transcas_script::{Engine, Object, Outcome, Symbol, Value};
 
 use super::arguments::{raise, type_error};
 use super::equality::{equal, equalp, hash, hash_of_text, is_eql};
@@ -81,6 +81,17 @@ pub(super) fn install(engine: &mut Engine) {
             Value::FALSE,
         ))
     });
+}
+
+/// What the table in one of the library's globals has for a key, unless that is nil.
+pub(super) fn entry_of_global(
+    engine: &mut Engine,
+    global: Symbol,
+    key: &Value,
+) -> Outcome<Option<Value>> {
+    let holder = engine.global(global)?.unwrap_or_default();
+    let found = table(engine, &holder)?.get(engine, key)?;
+    Ok(found.filter(|value| !value.is_false()))
 }
 
 fn table<'a>(engine: &mut Engine, value: &'a Value) -> Outcome<&'a HashTable> {

@@ -4,10 +4,12 @@
 use std::rc::Rc;
 
 use transcas_script::{
-    Closure, Code, Compound, Engine, Outcome, Procedure, Record, Scope, Symbol, Value, symbol,
+    Closure, Code, Compound, Engine, Outcome, Procedure, Record, Scope, Symbol, Value, interned,
+    symbol,
 };
 
 use super::arguments::raise;
+use super::hash_tables::entry_of_global;
 use crate::control::Compiled;
 
 const CLASS_NAME: usize = 0;
@@ -20,13 +22,16 @@ pub(super) fn install(engine: &mut Engine) {
     });
     engine.define_native("Structure", 1, usize::MAX, |engine, arguments| {
         let mut fields = arguments.to_vec();
-        fields[0] = engine.call("findClass", &arguments[..1])?;
+        fields[0] = match entry_of_global(engine, interned!("Class'Table"), &arguments[0])? {
+            Some(class) => class,
+            None => engine.call("findClass", &arguments[..1])?,
+        };
         Ok(Value::record(symbol::INSTANCE, fields))
     });
 }
 
 #[inline]
-fn instance_of<'a>(value: &'a Value, class: &Value) -> Option<&'a Rc<Record>> {
+pub(super) fn instance_of<'a>(value: &'a Value, class: &Value) -> Option<&'a Rc<Record>> {
     let instance = value.as_record(symbol::INSTANCE)?;
     let fields = instance.items();
     let own = fields.first()?;
@@ -34,8 +39,14 @@ fn instance_of<'a>(value: &'a Value, class: &Value) -> Option<&'a Rc<Record>> {
 }
 
 fn inherits(own: &Value, class: &Value) -> bool {
-    let all = field(own, PRECEDENCE).pair_items();
-    all.is_some_and(|all| all.iter().any(|it| it.is(class)))
+    let mut ancestors = field(own, PRECEDENCE);
+    while let Value::Pair(pair) = ancestors {
+        if pair.with_car(|ancestor| ancestor.is(class)) {
+            return true;
+        }
+        ancestors = pair.cdr();
+    }
+    false
 }
 
 fn field(class: &Value, index: usize) -> Value {

@@ -1,31 +1,13 @@
-//! Native twins of library functions, for their commonest arguments. A twin that returns
-//! `Value::Unbound` leaves the call to the script definition of the same name. That definition is
-//! written as a rule, with `<--`, because `:=` would drop the twin.
+//! Searching, mapping and merging lists, and copying trees.
 
-use transcas_script::{Engine, Outcome, Value, number};
+use transcas_script::{Engine, Outcome, Value};
 
-use super::arguments::list;
-use super::arrays::{element, elements, vector_length};
-use super::lists::{Growing, call, call_with, scan};
-
-/// Defines elementary functions of a real argument with a finite real result.
-macro_rules! define_real {
-    ($engine:expr, $($name:ident)*) => {$(
-        $engine.define_library_native(stringify!($name), 1, 1, |_, arguments| {
-            Ok(on_real(&arguments[0], f64::$name).unwrap_or_default())
-        });
-    )*};
-}
+use crate::lisp::arguments::list;
+use crate::lisp::arrays::{element, vector_length};
+use crate::lisp::lists::{Growing, call, call_with, scan};
 
 pub(super) fn install(engine: &mut Engine) {
-    define_real!(engine, sqrt exp sin cos tan);
-    engine.define_library_native("expt", 2, 2, |_, both| {
-        Ok(small_power(both).unwrap_or_default())
-    });
     engine.define_library_native("copyTree", 1, 1, |engine, tree| copy_tree(engine, &tree[0]));
-    engine.define_library_native("Seq'Slice", 3, 3, |_, all| {
-        Ok(whole_list(all).unwrap_or_default())
-    });
     engine.define_library_native("Seq'Until", 4, 4, until);
     engine.define_library_native("List'TailIf", 2, 2, |engine, arguments| {
         scan(engine, &arguments[1], |engine, pair| {
@@ -43,21 +25,6 @@ pub(super) fn install(engine: &mut Engine) {
     engine.define_library_native("Sort'Merge", 3, 3, merge);
 }
 
-fn on_real(argument: &Value, function: fn(f64) -> f64) -> Option<Value> {
-    let result = function(number::to_double(argument)?);
-    match argument {
-        Value::Double(_) => result.is_finite().then(|| result.into()),
-        _ => Some(result as f32)
-            .filter(|single| single.is_finite())
-            .map(Value::from),
-    }
-}
-
-fn small_power(arguments: &[Value]) -> Option<Value> {
-    let exponent = u32::try_from(arguments[1].as_int()?).ok()?;
-    arguments[0].as_int()?.checked_pow(exponent).map(Value::Int)
-}
-
 fn copy_tree(engine: &mut Engine, tree: &Value) -> Outcome {
     let (mut copy, mut rest) = (Growing::default(), tree.clone());
     while let Value::Pair(pair) = rest {
@@ -68,26 +35,29 @@ fn copy_tree(engine: &mut Engine, tree: &Value) -> Outcome {
     Ok(copy.finish(rest))
 }
 
-fn whole_list(arguments: &[Value]) -> Option<Value> {
-    let [sequence, Value::Int(0), end] = arguments else {
-        return None;
-    };
-    let items = || {
-        sequence.pair_items().or_else(|| {
-            vector_length(sequence)?;
-            elements(sequence)
-        })
-    };
-    Some(Value::pairs(end.is_false().then(items)??, Value::FALSE))
-}
-
 fn until(engine: &mut Engine, arguments: &[Value]) -> Outcome {
-    let [wanted, test, items @ Value::Pair(_), Value::Atom(_)] = arguments else {
+    let [wanted, test, items @ Value::Pair(_), more] = arguments else {
         return Ok(Value::Unbound);
     };
+    let found = |result: Value| {
+        (result.is_false() == wanted.is_false()).then(|| Value::cons(result, Value::FALSE))
+    };
+    let mut others = match &more.pair_items().unwrap_or_default()[..] {
+        [] => {
+            return scan(engine, items, |engine, pair| {
+                Ok(found(call_with(engine, test, pair.car())?))
+            });
+        }
+        [second @ Value::Pair(_)] => second.clone(),
+        _ => return Ok(Value::Unbound),
+    };
     scan(engine, items, |engine, pair| {
-        let result = call_with(engine, test, pair.car())?;
-        Ok((result.is_false() == wanted.is_false()).then(|| Value::cons(result, Value::FALSE)))
+        let Value::Pair(other) = others.clone() else {
+            return list(engine, &others).map(|_| Some(Value::FALSE));
+        };
+        let result = call(engine, test, &mut [pair.car(), other.car()])?;
+        others = other.cdr();
+        Ok(found(result))
     })
 }
 
