@@ -8,7 +8,7 @@ use walkdir::{DirEntry, WalkDir};
 use crate::books::{self, Disk};
 use crate::check_code::Survey;
 use crate::code::Selection;
-use crate::files::Language;
+use crate::language::Language;
 use crate::order;
 use crate::report::{self, Status};
 

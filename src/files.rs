@@ -1,111 +1,15 @@
-//! Finds, reads and writes files, and tells their languages.
+//! Finds, reads and writes files.
 
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use clap::ValueEnum;
-use transcas_grammars::spad;
 use transcas_reader::{Limit, Source};
 use walkdir::{DirEntry, WalkDir};
 
+use crate::interrupt;
 use crate::report::{self, Status};
-use crate::{interrupt, pamphlet};
 
-const STANDARD_INPUT: &str = "-";
-const LANGUAGE_HINT: &str = "name it with `--lang`, or use one of the extensions .lisp .lsp .cl .red .sl .spad .as .ys .yts";
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Language {
-    /// Common Lisp
-    #[value(aliases = ["common-lisp", "cl", "lsp"])]
-    Lisp,
-    /// REDUCE's RLISP
-    #[value(aliases = ["reduce", "red"])]
-    Rlisp,
-    /// Standard Lisp
-    #[value(alias = "sl")]
-    StandardLisp,
-    /// SPAD, in whichever dialect each file has
-    Spad,
-    /// FriCAS's SPAD
-    Fricas,
-    /// Axiom's older SPAD
-    Axiom,
-    /// Aldor
-    #[value(alias = "as")]
-    Aldor,
-    /// The script language
-    #[value(aliases = ["yacas", "ys"])]
-    Script,
-    /// C, which is not translated
-    C,
-    /// C++, which is not translated
-    #[value(alias = "c++")]
-    Cpp,
-}
-
-impl Language {
-    pub(crate) fn of(path: &Path) -> Option<Language> {
-        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
-            "lisp" | "lsp" | "cl" => Some(Language::Lisp),
-            "red" | "tst" => Some(Language::Rlisp),
-            "sl" => Some(Language::StandardLisp),
-            "spad" => Some(Language::Spad),
-            "as" => Some(Language::Aldor),
-            "c" => Some(Language::C),
-            "cc" | "cpp" | "cxx" | "h" | "hh" | "hpp" => Some(Language::Cpp),
-            "ys" | "yts" => Some(Language::Script),
-            _ => None,
-        }
-    }
-
-    /// Whether a file's name allows this language.
-    pub(crate) fn suits(self, path: &Path) -> bool {
-        Language::of(path)
-            == Some(match self {
-                Language::Fricas | Language::Axiom => Language::Spad,
-                Language::C if path.extension().is_some_and(|extension| extension == "h") => {
-                    Language::Cpp
-                }
-                language => language,
-            })
-    }
-
-    /// The dialect of a text in SPAD or Aldor.
-    pub(crate) fn spad_dialect(self, text: &str) -> spad::Dialect {
-        match self {
-            Language::Fricas => spad::Dialect::Fricas,
-            Language::Axiom => spad::Dialect::Axiom,
-            Language::Aldor => spad::Dialect::Aldor,
-            _ => spad::dialect_of(text),
-        }
-    }
-}
-
-/// The file with its language, or the sources below the folder, sorted by name.
-///
-/// A `wanted` language overrides the extension of a file, and picks among the files of a folder.
-pub(crate) fn inputs(
-    path: &Path,
-    wanted: Option<Language>,
-) -> Result<Vec<(PathBuf, Language)>, Status> {
-    if !path.is_dir() {
-        return Ok(vec![(path.to_owned(), file_language(path, wanted)?)]);
-    }
-    let input = |path: PathBuf| {
-        let language = wanted.or_else(|| Language::of(&path))?;
-        language.suits(&path).then_some((path, language))
-    };
-    let inputs: Vec<_> = below(path, |_| true)
-        .into_iter()
-        .filter_map(input)
-        .collect();
-    if inputs.is_empty() {
-        let message = format!("`{}` holds no source files", name(path));
-        return Err(report::faulty_input(message));
-    }
-    Ok(inputs)
-}
+pub(crate) const STANDARD_INPUT: &str = "-";
 
 /// The files below a folder that have a wanted extension, sorted by name.
 pub(crate) fn below(folder: &Path, is_wanted: impl Fn(&str) -> bool) -> Vec<PathBuf> {
@@ -127,23 +31,6 @@ pub(crate) fn below(folder: &Path, is_wanted: impl Fn(&str) -> bool) -> Vec<Path
         })
         .filter(|path| is_file(path))
         .collect()
-}
-
-fn file_language(path: &Path, language: Option<Language>) -> Result<Language, Status> {
-    let language = match language {
-        None if pamphlet::is_pamphlet(path) => Some(pamphlet::language(path)?),
-        given => given,
-    };
-    if let Some(language) = language.or_else(|| Language::of(path)) {
-        return Ok(language);
-    }
-    Err(match path.metadata() {
-        Err(error) if path != STANDARD_INPUT => report::faulty_input(unreadable(path, &error)),
-        _ => report::wrong_call(
-            format!("the language of `{}` is unknown", name(path)),
-            LANGUAGE_HINT,
-        ),
-    })
 }
 
 pub(crate) fn read_source(path: &Path) -> Result<Source, String> {
@@ -203,7 +90,7 @@ fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
         .map_err(|failure| failure.error)
 }
 
-fn name(path: &Path) -> String {
+pub(crate) fn name(path: &Path) -> String {
     if path == STANDARD_INPUT {
         "<stdin>".to_owned()
     } else {

@@ -5,7 +5,8 @@ use std::path::Path;
 use transcas_book::{Format, tangle};
 use transcas_reader::Source;
 
-use crate::files::{self, Language};
+use crate::files;
+use crate::language::Language;
 use crate::report::{self, Status};
 
 pub(crate) fn is_pamphlet(path: &Path) -> bool {

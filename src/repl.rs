@@ -10,8 +10,8 @@ use transcas_reader::{Limit, Source};
 use transcas_script::{Engine, Outcome, Symbol, Value};
 use transcas_tools::Language as Syntax;
 
+use crate::host::new_engine;
 use crate::report::{self, Status};
-use crate::run::new_engine;
 use crate::{code, library};
 
 const PROMPT: &str = "In> ";

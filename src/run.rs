@@ -1,16 +1,15 @@
 //! `transcas run`: runs programs, and prints only what they print.
 
-use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::path::PathBuf;
 use std::rc::Rc;
 
 use transcas_reader::{Diagnostic, Severity, Source};
 use transcas_runtime::lisp;
-use transcas_script::{Engine, Host, Outcome};
+use transcas_script::{Engine, Outcome};
 use transcas_transform::Translation;
 
 use crate::code;
-use crate::files;
+use crate::host::new_engine;
 use crate::library;
 use crate::program::Program;
 use crate::reading::Reading;
@@ -113,52 +112,5 @@ pub(crate) fn report_holes(translations: &[Translation]) {
             ..hole.diagnostic.clone()
         });
         report::diagnostics(warnings, translation.source());
-    }
-}
-
-/// An engine with every runtime, which prints to standard output and may use files.
-pub(crate) fn new_engine(library: &library::Options) -> Result<Engine, Status> {
-    let mut engine = Engine::new(Box::new(std::io::stdout()));
-    engine.set_host(Box::new(FileSystem));
-    let prepared = library.open()?.prepare(&mut engine);
-    prepared.map_err(|unwind| report::uncaught(&mut engine, unwind))?;
-    Ok(engine)
-}
-
-struct FileSystem;
-
-impl Host for FileSystem {
-    fn exists(&self, path: &str) -> bool {
-        Path::new(path).is_file()
-    }
-
-    fn read(&self, path: &str) -> Result<Source, String> {
-        files::read_source(Path::new(path))
-    }
-
-    fn write(&self, path: &str, content: &str) -> Result<(), String> {
-        files::write_atomically(Path::new(path), content.as_bytes())
-    }
-
-    fn temporary_file(&self) -> Result<String, String> {
-        let kept = tempfile::NamedTempFile::new().and_then(|file| Ok(file.keep()?));
-        kept.map(|(_, path)| path.display().to_string())
-            .map_err(|error| format!("cannot make a temporary file: {error}"))
-    }
-
-    fn run_command(&self, command: &str) -> Result<bool, String> {
-        let (shell, option) = if cfg!(windows) {
-            ("cmd", "/C")
-        } else {
-            ("sh", "-c")
-        };
-        let status = Command::new(shell).args([option, command]).status();
-        status
-            .map(|status| status.success())
-            .map_err(|error| format!("cannot run `{shell}`: {error}"))
-    }
-
-    fn read_line(&self) -> Option<String> {
-        std::io::stdin().lines().next()?.ok()
     }
 }

@@ -19,6 +19,9 @@ use crate::weave::Books;
 const PAUSE: Duration = Duration::from_millis(150);
 const VERSION_PATH: &str = ".version";
 const LOOPBACK_NAMES: [&str; 2] = ["127.0.0.1", "localhost"];
+const FORBIDDEN: &str = "This preview answers only to localhost.";
+const NOT_FOUND: &str =
+    "<!DOCTYPE html><main>\n<p>There is no such page. <a href=\"/\">Contents</a></main>";
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -128,12 +131,20 @@ impl Site {
             name += "index.html";
         }
         let (status, kind, body) = match self.files.get(&name) {
-            _ if !is_addressed_to_loopback(request) => (403, "txt", b"This preview answers only to localhost.".to_vec()),
-            _ if !matches!(request.method(), Method::Get | Method::Head) => (405, "txt", Vec::new()),
+            _ if !is_addressed_to_loopback(request) => (403, "txt", FORBIDDEN.into()),
+            _ if !matches!(request.method(), Method::Get | Method::Head) => {
+                (405, "txt", Vec::new())
+            }
             _ if name == VERSION_PATH => (200, "txt", self.version.clone().into_bytes()),
-            Some(page) if name.ends_with(".html") => (200, "html", self.reloading(&String::from_utf8_lossy(page))),
-            Some(file) => (200, name.rsplit('.').next().unwrap_or_default(), file.clone()),
-            None => (404, "html", self.reloading("<!DOCTYPE html><main>\n<p>There is no such page. <a href=\"/\">Contents</a></main>")),
+            Some(page) if name.ends_with(".html") => {
+                (200, "html", self.reloading(&String::from_utf8_lossy(page)))
+            }
+            Some(file) => (
+                200,
+                name.rsplit('.').next().unwrap_or_default(),
+                file.clone(),
+            ),
+            None => (404, "html", self.reloading(NOT_FOUND)),
         };
         let headers = [
             ("Content-Type", media_type(kind)),

@@ -9,8 +9,7 @@ use transcas_grammars::script::{self, Operators};
 use transcas_reader::{Source, Span};
 use transcas_script::{Engine, Outcome};
 
-use crate::model::{Book, Code, Problem, Testing};
-use crate::read::Format;
+use crate::model::{Book, Code, Format, Problem, Testing};
 use crate::session::{Answer, Session, as_statements, only_expression};
 use crate::transcript::{self, Example};
 

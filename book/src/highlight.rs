@@ -7,6 +7,7 @@ use transcas_grammars::script::{ExprKind, Statements};
 use transcas_grammars::{lisp, rlisp, spad};
 use transcas_reader::{Grammar, Source, Tree};
 
+use crate::lines::lines;
 use crate::model::Code;
 
 const SCRIPT_KEYWORDS: &str = "if else If While Until For ForEach Local LocalSymbols Function Macro \
@@ -78,7 +79,7 @@ fn is_among(word: &str, words: &str) -> bool {
 
 fn transcript(text: &str) -> Marks {
     let (mut marks, mut wrapped) = (Vec::new(), false);
-    for (line, start) in crate::read::lines(text) {
+    for (line, start) in lines(text) {
         let words = line.trim_start();
         let prompt = ["In>", "Out>", "... "]
             .into_iter()

@@ -8,9 +8,6 @@ use unicode_normalization::char::is_combining_mark;
 use crate::links::Destination;
 use crate::model::*;
 
-/// The name of the index's page in a site.
-pub(crate) const PAGE: &str = "book-index";
-
 const DEEPEST_TERM: usize = 8;
 
 pub(crate) struct Term<'a> {

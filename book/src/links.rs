@@ -4,9 +4,8 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use crate::check::suggestion;
 use crate::model::*;
-use crate::read::{Format, Names};
+use crate::names::{Names, suggestion};
 
 /// Books that may link to each other.
 pub(crate) struct Shelf<'a> {

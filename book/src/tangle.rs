@@ -6,11 +6,10 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use transcas_reader::{Diagnostic, Source, Span};
 
-use crate::check::suggestion;
 pub use crate::chunks::Layout;
-use crate::chunks::{Body, Chunks, Expansion};
+use crate::chunks::{Body, Chunks, Expansion, pamphlet};
 use crate::model::*;
-use crate::read::{Format, pamphlet};
+use crate::names::suggestion;
 
 const MAIN_CHUNK: &str = "*";
 

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::write::{Content, Product};
+use crate::product::{Content, Product};
 
 /// Where the theme's files go, below the root of a site.
 pub const FOLDER: &str = "assets";

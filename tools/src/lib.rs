@@ -19,7 +19,6 @@ mod names;
 mod order;
 mod pattern;
 mod rewrite;
-mod script_checks;
 
 pub use self::browse::{Page, browse};
 pub use self::check::{PatternCheck, check};

@@ -1,6 +1,7 @@
 //! The document model, which every reader builds and every writer consumes.
 
 mod book;
+mod format;
 mod walk;
 
 use std::collections::BTreeMap;
@@ -8,11 +9,14 @@ use std::path::PathBuf;
 
 use transcas_reader::Span;
 
-use crate::read::Format;
 pub(crate) use book::Fault;
 pub use book::{Book, Problem};
+pub use format::Format;
 use walk::walk_inlines;
 pub(crate) use walk::{plain, push_text, walk};
+
+/// The name that no chapter's page may take.
+pub(crate) const INDEX_PAGE: &str = "book-index";
 
 /// All that a book shows. Unlike a [`Book`], threads can share it.
 pub(crate) struct Manuscript {

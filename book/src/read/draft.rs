@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
 use transcas_reader::{Diagnostic, Limit, Source};
 
-use super::{Files, Format, Markup};
+use super::{Files, Markup};
 use crate::math;
 use crate::model::*;
+use crate::names::Names;
 
 /// Readers flatten what is nested deeper, so that no writer needs a guard of its own.
 pub(super) const NESTING_LIMIT: usize = 48;
@@ -45,10 +45,6 @@ pub(super) struct Gathered {
 /// A book in a form that can leave its thread.
 pub(super) struct Finished(Manuscript, Gathered);
 
-/// Makes names unique by numbering the repeats.
-#[derive(Default)]
-pub(crate) struct Names(FxHashMap<String, usize>);
-
 impl<'files> Draft<'files> {
     pub(super) fn new(
         path: &Path,
@@ -57,7 +53,7 @@ impl<'files> Draft<'files> {
         files: &'files dyn Files,
     ) -> Self {
         let mut page_names = Names::default();
-        page_names.unique(crate::index::PAGE.to_owned());
+        page_names.unique(INDEX_PAGE.to_owned());
         let front = Page {
             name: page_names.unique("index".to_owned()),
             path: (format == Format::Markdown).then(|| super::targets::normalised(path)),
@@ -231,19 +227,6 @@ impl Finished {
         let faults = gathered.faults.into_iter();
         book.problems = faults.map(|fault| book.problem(fault)).collect();
         book
-    }
-}
-
-impl Names {
-    pub(crate) fn unique(&mut self, wanted: String) -> String {
-        let mut name = wanted.clone();
-        while self.0.contains_key(&name) {
-            let repeats = self.0.entry(wanted.clone()).or_default();
-            *repeats += 1;
-            name = format!("{wanted}-{repeats}");
-        }
-        self.0.insert(name.clone(), 0);
-        name
     }
 }
 

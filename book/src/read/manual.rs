@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 use transcas_reader::Source;
 
+use super::Files;
 use super::draft::{Draft, Gathered, slug};
 use super::markdown::{self, Part};
 use super::targets::normalised;
-use super::{Files, Format};
 use crate::cores;
 use crate::model::*;
 

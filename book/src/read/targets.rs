@@ -4,9 +4,8 @@ use std::path::{Component, Path, PathBuf};
 
 use percent_encoding::percent_decode_str;
 
-use super::Format;
 use super::draft::Draft;
-use crate::model::{Inline, Link, Place, Target};
+use crate::model::{Format, Inline, Link, Place, Target};
 
 const SAFE_SCHEMES: [&str; 4] = ["http", "https", "ftp", "mailto"];
 const IMAGE_EXTENSIONS: [&str; 7] = ["png", "jpg", "jpeg", "gif", "svg", "webp", "avif"];

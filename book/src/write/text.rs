@@ -9,7 +9,6 @@ use super::markdown::with_noweb_references;
 use crate::links::{Resolved, Shelf};
 use crate::math;
 use crate::model::*;
-use crate::read::Format;
 
 pub(super) fn document(shelf: &Shelf, number: usize) -> String {
     let book = shelf.books[number];

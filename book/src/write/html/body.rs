@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::chunks::{Token, tokens};
 use crate::highlight::{self, Class};
 use crate::index::Term;
+use crate::lines::lines;
 use crate::links::{Destination, Resolved, Shelf};
 use crate::model::*;
 use crate::theme::{escaped, push_escaped};
@@ -296,7 +297,7 @@ impl<'a> Body<'a> {
         self.html += "<pre><code>";
         let marks = highlight::marks(code);
         let mut marks = &marks[..];
-        for (line, start) in crate::read::lines(&code.text) {
+        for (line, start) in lines(&code.text) {
             for (token, offset) in tokens(line, dialect) {
                 match token {
                     Token::Text(text) => self.highlighted(text, start + offset, &mut marks),

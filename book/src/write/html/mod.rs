@@ -5,11 +5,11 @@ mod search;
 
 use std::fmt::Write;
 
-use super::{Content, Product};
 use crate::cores;
 use crate::index::{self, Term};
 use crate::links::Shelf;
 use crate::model::*;
+use crate::product::{Content, Product};
 use crate::theme::{self, Frame, escaped};
 use body::{Body, chunk_ids, encoded};
 
@@ -141,7 +141,7 @@ impl<'a> Volume<'a> {
             volume.stops.push(stop);
         }
         if !volume.terms.is_empty() {
-            volume.stops.push(stop(index::PAGE, "Index", None));
+            volume.stops.push(stop(INDEX_PAGE, "Index", None));
         }
         volume
     }

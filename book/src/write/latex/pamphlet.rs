@@ -1,8 +1,8 @@
 //! Writes a pamphlet as LaTeX: its prose as it is, and its chunks set as code.
 
 use super::{CODE_MACROS, escape, listing};
+use crate::chunks::pamphlet::{self, quoted_code};
 use crate::model::{Fault, Manuscript, Role};
-use crate::read::pamphlet::{self, quoted_code};
 
 const PACKAGES: &str = "\\usepackage[T1]{fontenc}\n\\usepackage{lmodern}\n";
 /// The styles of the original tools, whose job the macros for code do.

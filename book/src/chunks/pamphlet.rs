@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use transcas_reader::{Diagnostic, Span};
 
-use super::lines;
+use crate::lines::lines;
 use crate::model::Dialect;
 
 pub(crate) struct Definition<'text> {

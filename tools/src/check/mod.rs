@@ -1,13 +1,15 @@
 //! The checks that need only the shape of the source, for all the files of one program.
 
+mod script;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use transcas_reader::{Diagnostic, Span};
 use transcas_transform::{Finding, Lint};
 
 use crate::document::{Document, Node};
 use crate::language::{Language, each_file};
+use crate::names;
 use crate::pattern::Pattern;
-use crate::{names, script_checks};
 
 /// The heads of forms that make the names in them global.
 const DECLARERS: [&str; 8] = [
@@ -43,7 +45,7 @@ pub fn check(
         program.findings(language, document)
     });
     let mut of_scripts = match language {
-        Language::Script => script_checks::check(documents),
+        Language::Script => script::check(documents),
         _ => Vec::new(),
     };
     for (index, (document, found)) in documents.iter().zip(findings).enumerate() {
@@ -135,7 +137,7 @@ fn captured_by_macro<'d>(
         .collect()
 }
 
-pub(crate) fn finding(lint: Lint, subject: &str, span: Span, message: String) -> Finding {
+fn finding(lint: Lint, subject: &str, span: Span, message: String) -> Finding {
     Finding {
         lint,
         subject: subject.to_owned(),

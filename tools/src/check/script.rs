@@ -6,7 +6,7 @@ use transcas_book::cores;
 use transcas_script::Engine;
 use transcas_transform::{Finding, Lint};
 
-use crate::check::finding;
+use super::finding;
 use crate::document::{Document, Node, Role};
 use crate::language::Language;
 use crate::names::{self, header_call};
@@ -20,7 +20,7 @@ struct Program<'d> {
     unfenced: FxHashSet<&'d str>,
 }
 
-pub(crate) fn check(documents: &[Document]) -> Vec<Vec<Finding>> {
+pub(super) fn check(documents: &[Document]) -> Vec<Vec<Finding>> {
     let mut engine = Engine::new(Box::new(std::io::sink()));
     transcas_transform::install(&mut engine);
     let mut program = Program::default();
