@@ -25,6 +25,14 @@ def lisp(n: int) -> str:
 """
 
 
+def lisp_calls(n: int) -> str:
+    """Each top-level form may reach all the functions before it."""
+    return f"""(defvar *calls-{n}* 0)
+(defun step-{n} (more) (if more (step-{max(n - 1, 0)} nil) (incf *calls-{n}*)))
+(step-{n} t)
+"""
+
+
 def rlisp(n: int) -> str:
     return f"""% {prose(n, 10)}
 fluid '(count{n});

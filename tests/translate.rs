@@ -187,6 +187,68 @@ fn a_macro_that_changes_globals_gets_a_warning() {
 }
 
 #[test]
+fn a_rule_file_with_no_rules_changes_nothing() {
+    // With any rule file, calls go through the rules rather than by the short cut.
+    let folder = folder_with(&[("none.ys", b"True;")]);
+    for name in [
+        "closures-flet",
+        "compile-time",
+        "language-corners",
+        "name-collisions",
+    ] {
+        let source = format!(
+            "{}/tests/cases/lisp/{name}.lisp",
+            env!("CARGO_MANIFEST_DIR")
+        );
+        let plain = transcas(folder.path(), &["translate", &source], "");
+        let with_rules = transcas(
+            folder.path(),
+            &["translate", &source, "--rules", "none.ys"],
+            "",
+        );
+        assert_eq!(plain.status, Some(0), "{}", plain.errors);
+        assert!(plain.output == with_rules.output, "{name} differs");
+    }
+}
+
+#[test]
+fn a_macro_sees_each_form_that_reaches_its_state() {
+    let source = b"(defvar *noted* nil)
+        (defun note (x) (push x *noted*))
+        (defun add (x) (note x))
+        (defun later (x) x)
+        (add 1) (add 2)
+        (defun also (x) (later (add x)))
+        (also 3) (later 4)
+        (defun later (x) (note x))
+        (later 5)
+        (defmacro noted () `',*noted*)
+        (print (noted))";
+    let folder = folder_with(&[("a.lisp", source)]);
+    check(
+        &transcas(folder.path(), &["run", "a.lisp"], ""),
+        0,
+        "\n(5 3 2 1) ",
+        &[],
+    );
+}
+
+#[test]
+fn macro_characters_are_read_after_accents() {
+    let source = "; déjà vu
+        (set-macro-character #\\! (lambda (stream char) (list 'length (read stream t nil t))))
+        (print !\"é→\") (print '(ü)) ; ñ
+        (print (list #+nothing é !\"abc\"))";
+    let folder = folder_with(&[("a.lisp", source.as_bytes())]);
+    check(
+        &transcas(folder.path(), &["run", "a.lisp"], ""),
+        0,
+        "\n2 \n(Ü) \n(3) ",
+        &[],
+    );
+}
+
+#[test]
 fn rules_override_and_tidy() {
     let rules = b"Translate(dribble(_file)) <-- Code(Echo(@Lisp(file)));
                   Translate('1'plus(_n)) <-- Code(successor(@Lisp(n)));

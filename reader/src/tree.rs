@@ -44,7 +44,16 @@ impl Tree {
 
     /// The top-level forms, error nodes included.
     pub fn forms(&self) -> impl ExactSizeIterator<Item = Node<'_>> + DoubleEndedIterator {
-        self.forms.iter().map(|&id| self.node(id))
+        self.forms_from(0)
+    }
+
+    /// The forms from an index on, with no time spent on those before it.
+    pub fn forms_from(
+        &self,
+        first: usize,
+    ) -> impl ExactSizeIterator<Item = Node<'_>> + DoubleEndedIterator {
+        let later = self.forms.get(first..).unwrap_or_default();
+        later.iter().map(|&id| self.node(id))
     }
 
     pub fn node(&self, id: NodeId) -> Node<'_> {

@@ -122,7 +122,12 @@ pub struct Syntax<'text> {
 
 impl Syntax<'_> {
     pub fn forms(&self) -> impl ExactSizeIterator<Item = Form<'_>> {
-        self.tree.forms().map(|node| Form {
+        self.forms_from(0)
+    }
+
+    /// The forms from an index on, with no time spent on those before it.
+    pub fn forms_from(&self, first: usize) -> impl ExactSizeIterator<Item = Form<'_>> {
+        self.tree.forms_from(first).map(|node| Form {
             text: self.text,
             node,
         })
