@@ -8,7 +8,7 @@ use transcas_script::{Engine, Origin, Sandbox, Value};
 
 use super::algebraic::{self, Mode};
 use super::forms::{self, FileForm, hole_at};
-use super::{dialect, outline, staging};
+use super::{dialect, outline, postponed, staging};
 use crate::comments::{Outline, SourceComment};
 use crate::passes::{Context, Facts, Language, Unit};
 use crate::rules::explain;
@@ -113,7 +113,7 @@ impl Draft {
             .filter(|_| !standard::is_loaded(engine))
         {
             form.prepare(&staging::language(engine));
-            staging::share(engine, &tree, &form.unit);
+            postponed::share(engine, &tree, &form.unit);
         }
     }
 

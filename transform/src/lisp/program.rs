@@ -7,7 +7,7 @@ use transcas_runtime::lisp::standard;
 use transcas_script::{Engine, Origin, Sandbox, Symbol, Value};
 
 use super::draft::Draft;
-use super::{algebraic, checks, evident, outline, staging, templates};
+use super::{algebraic, checks, evident, outline, postponed, staging, templates};
 use crate::passes::Facts;
 use crate::rules::{self, explain};
 use crate::translation::{Runtime, Translation};
@@ -57,7 +57,7 @@ fn finish(
 ) -> Vec<Translation> {
     // A `Tidy` rule might yet call one of the program's functions.
     if !tidy::has_rules(engine) {
-        staging::stop_sharing(engine);
+        postponed::stop_sharing(engine);
     }
     let language = staging::language(engine);
     let mut operators = FxHashSet::default();

@@ -11,15 +11,15 @@ use transcas_runtime::lisp::{script_name, standard, string_of, symbol_of_script_
 use transcas_script::{Engine, Origin, Outcome, Sandbox, Symbol, Value};
 
 use super::algebraic::{self, Mode};
-use super::dialect;
 use super::forms::current_origin;
 use super::language::{common_lisp, standard_lisp};
 use super::mentions::{Mentions, USES_ANYTHING, is_standard_name, setter};
 use super::reach::{
-    KeptReach, is_unbounded, joined_state, leads_to, note_definition, reach, reach_further,
-    reach_without,
+    KeptReach, is_defined, is_unbounded, joined_state, leads_to, note_definition, reach,
+    reach_further, reach_without,
 };
 use super::waiting::{State, Waiting};
+use super::{dialect, postponed};
 use crate::passes::{Context, Facts, Language, Unit, targets};
 use crate::rules::explain;
 use crate::tree::{Expr, Op};
@@ -51,10 +51,6 @@ struct Stage {
     is_passing_over: bool,
     /// For each macro, its reach, and how many forms had waited when it was last expanded.
     expanders: FxHashMap<Symbol, (KeptReach, usize)>,
-    /// Functions are not finished and run until some code might call them.
-    unrun_functions: Vec<(Option<Symbol>, Unrun)>,
-    /// A definition of one new function waits longer still, until the function is used.
-    offered_functions: FxHashMap<Symbol, Unrun>,
     waiting: Waiting,
     /// The tree that was added last, the place that it had then, and its unit.
     last: Option<(Value, Option<Origin>, Unit)>,
@@ -64,7 +60,7 @@ struct Stage {
 }
 
 /// Code that may have to run later.
-enum Unrun {
+pub(super) enum Unrun {
     Tree(Value),
     Prepared(Rc<Unit>),
 }
@@ -149,23 +145,6 @@ pub(super) fn unit_of(engine: &mut Engine, tree: &Value) -> Unit {
     }
 }
 
-/// Keeps the prepared unit of a function in place of its tree, which would double the memory.
-pub(super) fn share(engine: &mut Engine, tree: &Value, unit: &Rc<Unit>) {
-    if let Some((_, last)) = engine.extension::<Stage>().unrun_functions.last_mut()
-        && matches!(last, Unrun::Tree(kept) if kept.is(tree))
-    {
-        *last = Unrun::Prepared(unit.clone());
-    }
-}
-
-/// Gives back the units that are shared, once the program's functions will no longer be called.
-pub(super) fn stop_sharing(engine: &mut Engine) {
-    let stage = engine.extension::<Stage>();
-    let is_own = |code: &Unrun| matches!(code, Unrun::Tree(_));
-    stage.offered_functions.retain(|_, code| is_own(code));
-    stage.unrun_functions.retain(|(_, code)| is_own(code));
-}
-
 fn origin_of(tree: &Value) -> Option<Origin> {
     tree.as_compound().map(|call| call.origin())
 }
@@ -178,25 +157,7 @@ fn add_imported(engine: &mut Engine, tree: &Value, expr: &Expr) -> Outcome<()> {
             .op()
             .is_some_and(|op| is_among(op.symbol(), DEFINERS))
     }) {
-        statements
-            .iter()
-            .for_each(|statement| note_definition(engine, statement));
-        if statements
-            .iter()
-            .all(|statement| matches!(statement.op(), Some(Op::Define | Op::IfUsed)))
-        {
-            let name = match statements[..] {
-                [only] if only.is(Op::Define) => only.operands().first().and_then(Expr::op),
-                _ => None,
-            };
-            let unrun = &mut engine.extension::<Stage>().unrun_functions;
-            unrun.push((name.map(Op::symbol), Unrun::Tree(tree.clone())));
-        } else {
-            statements
-                .iter()
-                .for_each(|statement| prepare_specializers(engine, statement));
-            replay(engine, Unrun::Tree(tree.clone()), origin);
-        }
+        add_definitions(engine, tree, &statements);
         return Ok(());
     }
     let is_asked = std::mem::take(&mut engine.extension::<Stage>().runs_at_once);
@@ -222,11 +183,30 @@ fn add_imported(engine: &mut Engine, tree: &Value, expr: &Expr) -> Outcome<()> {
     let steers = is_asked || sets_standard_variable || reaches_steering;
     if steers {
         bring_up_to_date(engine, &state);
-        replay(engine, Unrun::Tree(tree.clone()), origin);
+        replay_present_form(engine, tree);
     }
     let waiting = (!steers).then(|| (tree.clone(), origin));
     engine.extension::<Stage>().waiting.add(&state, waiting);
     Ok(())
+}
+
+fn add_definitions(engine: &mut Engine, tree: &Value, statements: &[&Expr]) {
+    let names = statements
+        .iter()
+        .filter_map(|it| postponed::defined_name(it));
+    let redefined = names.filter(|&name| is_defined(engine, name)).collect();
+    for statement in statements {
+        note_definition(engine, statement);
+    }
+    let is_function = |statement: &&Expr| matches!(statement.op(), Some(Op::Define | Op::IfUsed));
+    if statements.iter().all(is_function) {
+        let after_form = engine.extension::<Stage>().waiting.count();
+        return postponed::add(engine, tree, statements, redefined, after_form);
+    }
+    for statement in statements {
+        prepare_specializers(engine, statement);
+    }
+    replay_present_form(engine, tree);
 }
 
 /// The state that a top-level form uses, and whether it may steer the translation.
@@ -344,30 +324,29 @@ fn bring_up_to_date(engine: &mut Engine, state: &[State]) {
     if engine.extension::<Stage>().is_replaying {
         return;
     }
-    for (name, code) in std::mem::take(&mut engine.extension::<Stage>().unrun_functions) {
-        match name.filter(|&name| !engine.has_function(name)) {
-            Some(name) => {
-                let offered = &mut engine.extension::<Stage>().offered_functions;
-                offered.insert(name, code);
-                engine.offer_function(name, define_offered);
-            }
-            None => replay(engine, code, Origin::NOWHERE),
-        }
-    }
-    for (tree, origin) in engine.extension::<Stage>().waiting.take(state) {
-        replay(engine, Unrun::Tree(tree), origin);
+    postponed::define_all(engine);
+    for (number, tree, origin) in engine.extension::<Stage>().waiting.take(state) {
+        replay(engine, origin, |engine| {
+            postponed::run_as_of(engine, number, tree)
+        });
     }
 }
 
-fn define_offered(engine: &mut Engine, name: Symbol) -> Outcome<()> {
-    let code = engine.extension::<Stage>().offered_functions.remove(&name);
-    code.map_or(Ok(()), |code| run(engine, code, Context::Effect).map(drop))
+fn replay_present_form(engine: &mut Engine, tree: &Value) {
+    let origin = current_origin(engine);
+    replay(engine, origin, |engine| {
+        run(engine, Unrun::Tree(tree.clone()), Context::Effect)
+    });
 }
 
 /// Runs a top-level form, with its own allowance of steps. A failure is only a warning.
-fn replay(engine: &mut Engine, code: Unrun, origin: Origin) {
+pub(super) fn replay(
+    engine: &mut Engine,
+    origin: Origin,
+    form: impl FnOnce(&mut Engine) -> Outcome,
+) {
     let was_replaying = std::mem::replace(&mut engine.extension::<Stage>().is_replaying, true);
-    let outcome = run(engine, code, Context::Effect).map_err(|unwind| explain(engine, unwind).0);
+    let outcome = form(engine).map_err(|unwind| explain(engine, unwind).0);
     engine.keep_values_if(false);
     if !was_replaying {
         engine.set_sandbox(Sandbox::default());
@@ -381,7 +360,7 @@ fn replay(engine: &mut Engine, code: Unrun, origin: Origin) {
     }
 }
 
-fn run(engine: &mut Engine, code: Unrun, context: Context) -> Outcome {
+pub(super) fn run(engine: &mut Engine, code: Unrun, context: Context) -> Outcome {
     let language = language(engine);
     let facts = Facts::of_language(&language);
     let mut unit = match code {

@@ -50,8 +50,9 @@ impl Waiting {
         self.count
     }
 
-    /// Removes the forms that may have a bearing on the state, and gives them in order.
-    pub(super) fn take(&mut self, state: &[State]) -> Vec<(Value, Origin)> {
+    /// Removes the forms that may have a bearing on the state, and gives them in order, each
+    /// with its number.
+    pub(super) fn take(&mut self, state: &[State]) -> Vec<(usize, Value, Origin)> {
         let mut forms = Vec::new();
         if state.contains(&State::Anything) {
             forms.extend(self.groups.drain().flat_map(|(_, forms)| forms));
@@ -62,9 +63,6 @@ impl Waiting {
         }
         forms.sort_by_key(|(number, ..)| *number);
         forms
-            .into_iter()
-            .map(|(_, tree, origin)| (tree, origin))
-            .collect()
     }
 
     fn group(&mut self, part: State) -> State {
