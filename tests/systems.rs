@@ -2,6 +2,9 @@
 
 mod common;
 
+use std::fs::File;
+use std::time::{Duration, UNIX_EPOCH};
+
 use common::{check, folder_with, transcas};
 
 const PACKAGE: &[u8] = b"module shapes; create!-package('(shapes area), nil);
@@ -115,6 +118,35 @@ fn in_reads_a_file_where_it_stands() {
         "42\n",
         &[],
     );
+}
+
+#[test]
+fn in_takes_a_translation_only_while_its_source_is_no_newer() {
+    let folder = folder_with(&[
+        ("main.red", b"symbolic; in \"part.red\"$"),
+        ("part.red", b"symbolic; print 'source$"),
+        ("part.ys", b"Echo(\"translation\");"),
+    ]);
+    let date = |name: &str, seconds: u64| {
+        let file = File::options().write(true).open(folder.path().join(name));
+        let time = UNIX_EPOCH + Duration::from_secs(seconds);
+        file.unwrap().set_modified(time).unwrap();
+    };
+    let run = || transcas(folder.path(), &["run", "main.red"], "");
+    date("part.ys", 2000);
+    date("part.red", 2000);
+    check(&run(), 0, "translation\n", &[]);
+    date("part.red", 3000);
+    check(&run(), 0, "source\n", &[]);
+}
+
+#[test]
+fn off_raise_keeps_the_case_of_names_in_later_statements_and_files() {
+    let main = b"symbolic; fluid '(!Big big); off raise; Big := 1$ big := 2$
+        print {Big, big, '(a B)}$ in \"part.red\"$ on raise; print {Big, 'B}$";
+    let folder = folder_with(&[("main.red", main), ("part.red", b"symbolic; print Big$")]);
+    let finished = transcas(folder.path(), &["run", "main.red"], "");
+    check(&finished, 0, "(1 2 (a !B))\n1\n(2 b)\n", &[]);
 }
 
 #[test]

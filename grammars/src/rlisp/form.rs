@@ -30,6 +30,13 @@ impl Form {
         }
     }
 
+    pub(super) fn integer(integer: u32) -> Form {
+        Form {
+            kind: FormKind::Integer(integer.to_string()),
+            span: None,
+        }
+    }
+
     pub(super) fn list(items: impl IntoIterator<Item = Form>) -> Form {
         Form {
             kind: FormKind::List(items.into_iter().collect(), None),

@@ -5,10 +5,10 @@ use std::rc::Rc;
 
 use transcas_reader::{Diagnostic, Reader, Span};
 
-use super::lexemes::{self, Lexeme, skip_blanks, spelled};
+use super::lexemes::{self, Lexeme, skip_blanks, spelled_in};
 use super::lexer::{Fragment, RlispLexer};
 use super::view::{View, atom};
-use super::{Dialect, Form, Host, Syntax, Table, grammar, read_datum};
+use super::{Dialect, Form, Host, Syntax, Table, datum_in, grammar};
 
 /// A token, as `scan` gives it.
 #[non_exhaustive]
@@ -30,15 +30,18 @@ pub fn word_at(text: &str, offset: usize, syntax: &Syntax) -> Option<Word> {
     let (meaning, written, length) = match lexeme {
         _ if rest.is_empty() => return None,
         Lexeme::OpenString => return None,
-        Lexeme::Number | Lexeme::String => (atom(&rest[..length]), atom(&rest[..length]), length),
+        Lexeme::Number | Lexeme::String => {
+            let literal = atom(&rest[..length], syntax.case);
+            (literal.clone(), literal, length)
+        }
         _ if rest.starts_with(['\'', '`']) => {
-            let (quoted, after) = read_datum(rest)?;
+            let (quoted, after) = datum_in(syntax.case, rest)?;
             let quoted = quoted.without_places();
             (quoted.clone(), quoted, rest.len() - after.len())
         }
         _ => {
             let whole = syntax.word_length(rest, lexeme, length);
-            let written = Form::name(&spelled(&rest[..length]));
+            let written = Form::name(&spelled_in(syntax.case, &rest[..length]));
             (syntax.meaning(&rest[..whole]), written, whole)
         }
     };

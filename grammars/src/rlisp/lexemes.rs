@@ -56,8 +56,19 @@ pub(super) fn block_comment(text: &str) -> Option<usize> {
     Some(end.unwrap_or(text.len()))
 }
 
-/// The name that is written: escapes are removed, and other letters go to lower case.
+/// What becomes of the letters of a name that are not escaped.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Case {
+    Folded,
+    Kept,
+}
+
+/// The name that is written, as it is read at first: in lower case, and without its escapes.
 pub(super) fn spelled(written: &str) -> String {
+    spelled_in(Case::Folded, written)
+}
+
+pub(super) fn spelled_in(case: Case, written: &str) -> String {
     let mut name = String::with_capacity(written.len());
     let (special, length) = character_reference(written).unzip();
     name.extend(special);
@@ -65,6 +76,7 @@ pub(super) fn spelled(written: &str) -> String {
     while let Some(character) = characters.next() {
         name.push(match character {
             '!' => characters.next().unwrap_or('!'),
+            _ if case == Case::Kept => character,
             _ => character.to_ascii_lowercase(),
         });
     }

@@ -21,6 +21,7 @@ use transcas_reader::{
 
 pub use self::form::{Form, FormKind};
 pub use self::fragment::{Word, expression_at, word_at};
+use self::lexemes::Case;
 use self::lexer::RlispLexer;
 pub use self::syntax::{Reads, Syntax, is_core_statement};
 use self::view::View;
@@ -230,10 +231,15 @@ pub fn parse(text: &str, dialect: Dialect, syntax: Rc<RefCell<Syntax>>) -> (Tree
 
 /// The datum that a text starts with, and the text after it.
 pub fn read_datum(text: &str) -> Option<(Form, &str)> {
+    datum_in(Case::Folded, text)
+}
+
+fn datum_in(case: Case, text: &str) -> Option<(Form, &str)> {
     thread_local! {
         static UNCHANGED: Rc<RefCell<Syntax>> = Rc::default();
     }
     let syntax = UNCHANGED.with(Rc::clone);
+    syntax.borrow_mut().case = case;
     let mut reader = Reader::new(
         grammar(),
         RlispLexer::new(Guesser::default(), syntax.clone(), Dialect::Quoted),

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use transcas_reader::{Binding, Fixity};
 
 use super::form::{Form, FormKind};
-use super::lexemes::{Lexeme, spelled};
+use super::lexemes::{Case, Lexeme, spelled_in};
 
 /// Loosest first. Each operator is a level of its own.
 const OPERATORS: &str = "
@@ -67,6 +67,8 @@ impl Reads {
 
 #[derive(Clone)]
 pub struct Syntax {
+    /// As the switch `raise` says.
+    pub(super) case: Case,
     operators: Vec<String>,
     /// The operators' positions, for the lexer.
     levels: FxHashMap<String, u32>,
@@ -105,6 +107,7 @@ impl Default for Syntax {
                 .map(|name| (name.to_owned(), *kind))
         });
         let mut syntax = Syntax {
+            case: Case::Folded,
             operators: OPERATORS.split_whitespace().map(str::to_owned).collect(),
             levels: FxHashMap::default(),
             right_grouping: ["setq", "cons"].map(str::to_owned).into_iter().collect(),
@@ -146,7 +149,7 @@ impl Syntax {
         let name = match mark {
             Some((_, name)) => name.clone(),
             None if written.is_empty() => "times".to_owned(),
-            None => spelled(written),
+            None => spelled_in(self.case, written),
         };
         let mut meaning = Form {
             kind: FormKind::Name(name),
@@ -247,6 +250,14 @@ impl Syntax {
             (super::LISTING, [word, items @ ..], _) => {
                 self.obey_listing(word.as_name().unwrap_or_default(), items)
             }
+            ("setq", [name, value], _) if name.as_name() == Some("*raise") => {
+                self.case = match value.as_name() {
+                    Some("nil") => Case::Kept,
+                    Some("t") => Case::Folded,
+                    _ => return false,
+                };
+                true
+            }
             ("newtok", _, Some([entry])) => {
                 if let [characters, name, ..] = entry.items() {
                     let mark: String = names(characters.items()).collect();
@@ -301,6 +312,8 @@ impl Syntax {
                     self.operators.insert(after + 1, moved.to_owned());
                 }
             }
+            ("on", _) if names(items).any(|name| name == "raise") => self.case = Case::Folded,
+            ("off", _) if names(items).any(|name| name == "raise") => self.case = Case::Kept,
             ("define", _) => {
                 for item in items {
                     if let Some(("equal", [name, meaning])) = item.as_call() {

@@ -3,7 +3,7 @@
 use transcas_reader::{Diagnostic, Node};
 
 use super::form::{Form, FormKind};
-use super::lexemes::{self, Lexeme};
+use super::lexemes::{self, Case, Lexeme};
 use super::syntax::Syntax;
 use super::{CUSTOM, Kind, LISTING, RLISP};
 
@@ -39,7 +39,7 @@ impl View<'_> {
                 | Kind::Label,
                 _,
             ) => self.syntax.meaning(head),
-            (Kind::Number | Kind::Text | Kind::DataAtom, _) => atom(head),
+            (Kind::Number | Kind::Text | Kind::DataAtom, _) => atom(head, self.syntax.case),
             (Kind::Finish, _) => Form::call("end", []),
             (Kind::Infix, [left, right]) => self.infix(head, *left, *right)?,
             (Kind::Prefix, [operand]) => {
@@ -186,7 +186,7 @@ impl View<'_> {
                     .next()
                     .map(|value| self.form(value))
                     .transpose()?;
-                let initial = initial.or_else(|| is_integer.then(|| atom("0")));
+                let initial = initial.or_else(|| is_integer.then(|| Form::integer(0)));
                 statements
                     .extend(initial.map(|value| Form::call("setq", [variable.clone(), value])));
                 integers.extend(is_integer.then(|| variable.clone()));
@@ -214,7 +214,7 @@ impl View<'_> {
         let mut forms = self.each(parts)?;
         let mut bounds: Vec<Form> = forms.drain(1..parts.len() - 2).collect();
         if bounds.len() == 2 {
-            bounds.insert(1, atom("1"));
+            bounds.insert(1, Form::integer(1));
         }
         forms.insert(1, Form::list(bounds));
         Ok(Form::call("for", forms))
@@ -313,7 +313,7 @@ fn operator_of(kind: Kind) -> &'static str {
     }
 }
 
-pub(super) fn atom(written: &str) -> Form {
+pub(super) fn atom(written: &str, case: Case) -> Form {
     let unsigned = written
         .strip_prefix(['+', '-'])
         .map_or(written, str::trim_start);
@@ -327,7 +327,7 @@ pub(super) fn atom(written: &str) -> Form {
                 None => FormKind::Integer(number),
             }
         }
-        _ => FormKind::Name(lexemes::spelled(written)),
+        _ => FormKind::Name(lexemes::spelled_in(case, written)),
     };
     Form { kind, span: None }
 }

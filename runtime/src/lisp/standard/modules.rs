@@ -22,6 +22,16 @@ pub(super) fn install(engine: &mut Engine) {
         Ok(is_loaded.into())
     });
     engine.define_native("Sl'FindModule", 2, 2, find);
+    engine.define_native("Sl'IsNewer", 2, 2, |engine, arguments| {
+        let changed = |name: String| {
+            Path::new(&name)
+                .metadata()
+                .and_then(|it| it.modified())
+                .ok()
+        };
+        let first = changed(string(engine, &arguments[0])?);
+        Ok((first > changed(string(engine, &arguments[1])?)).into())
+    });
     engine.define_native("Sl'FileText", 1, 1, |engine, arguments| {
         let name = string(engine, &arguments[0])?;
         Ok(Value::text(engine.read_file(&name)?.text()))

@@ -56,7 +56,7 @@ pub(in crate::lisp) fn lent_functions(engine: &mut Engine) -> Vec<Symbol> {
     names.iter().filter_map(Value::as_atom).collect()
 }
 
-/// Takes on the marks and operators that a running system has in the tables of its own reader.
+/// Takes on a running program's `raise`, and the marks and operators of its own reader.
 pub(super) fn adopt_system_syntax(engine: &mut Engine) {
     if let Some(text) = Evaluator(engine).ask("Parser'SystemSyntax", &[]) {
         let text = string_of(&text).unwrap_or_default();
