@@ -169,6 +169,91 @@ fn switches_choose_the_numbers() {
 }
 
 #[test]
+fn order_and_factor_choose_the_form() {
+    let whole = "(3*a*x^2*y + 6*a*x^2*z - 2*b*x*y - 4*x + 2*y*z - 2*y)";
+    check_values(
+        "order z, y;",
+        &[
+            (
+                whole,
+                "2*z*y + 6*z*a*x**2 + 3*y*a*x**2 - 2*y*b*x - 2*y - 4*x",
+            ),
+            ("sin(x + z)", "sin(z + x)"),
+        ],
+    );
+    check_values(
+        "factor x;",
+        &[
+            (whole, "3*x**2*a*(y + 2*z) + 2*x*( - b*y - 2) + 2*y*(z - 1)"),
+            ("x*a - y - z", "x*a - (y + z)"),
+        ],
+    );
+    check_values(
+        "operator f; order y; factor x, f; remfac x; order nil;",
+        &[("f(x)*a + f(x)*c + x*y + x", "f(x)*(a + c) + x*(y + 1)")],
+    );
+}
+
+#[test]
+fn kernels_and_parts_are_in_reduces_order() {
+    check_values(
+        "operator f;",
+        &[
+            (
+                "f 1 + f x + f(x + 1) + f 10 + f(x - 1)",
+                "f(x - 1) + f(x + 1) + f(x) + f(10) + f(1)",
+            ),
+            ("-2*x - 2*y", " - 2*(x + y)"),
+            ("part(x*y - x*z, 0)", "times"),
+            ("part(x*y - x*z, 2, 1) := q", "x*(q - z)"),
+            ("length(x/y + 1)", "3"),
+            ("remainder(-7, 2)", "1"),
+            ("factorize(x^4 - 1)", "{{x**2 + 1,1},{x + 1,1},{x - 1,1}}"),
+        ],
+    );
+}
+
+#[test]
+fn a_value_holds_for_each_order_of_symmetric_operands() {
+    check_values(
+        "operator h, s; antisymmetric h; symmetric s; h(1, 2) := 5$ h(4, 3) := 6$ let s(1, 2) = 7;",
+        &[(
+            "{h(1, 2), h(2, 1), h(3, 4), s(1, 2), s(2, 1)}",
+            "{5,-5,-6,7,7}",
+        )],
+    );
+}
+
+#[test]
+fn a_switch_that_has_no_effect_gets_a_warning() {
+    let source = "on exp, gcd;\noff mcd;";
+    let translated = on_source(source, &["translate", "a.red", "-o", "a.ys"]);
+    check(
+        &translated,
+        0,
+        "",
+        &["`off mcd` has no effect", "a.red:2:1"],
+    );
+    let finished = on_source(source, &["run", "a.red"]);
+    check(&finished, 0, "", &["`off mcd` has no effect"]);
+    assert_eq!(finished.errors.lines().count(), 1);
+}
+
+#[test]
+fn a_source_that_in_reads_may_be_algebraic() {
+    let inner = b"procedure total l; for each x in l sum x^2;
+        operator f; for all n let f(n) = n + k; k := 2$
+        write total {a, f 1}; write groebner a; end;";
+    let folder = folder_with(&[
+        ("a.red", b"off nat; in \"b.red\"$ write k;"),
+        ("b.red", inner),
+    ]);
+    let finished = transcas(folder.path(), &["run", "a.red"], "");
+    assert_eq!(lines(&finished), ["a**2 + 9", "groebner(a)", "2"]);
+    assert!(finished.errors.contains("`groebner` is not declared"));
+}
+
+#[test]
 fn the_two_modes_call_each_other() {
     let setup = "symbolic procedure twice n; 2*n; symbolic operator twice;
         symbolic procedure slope n; algebraic df(x^n, x);";

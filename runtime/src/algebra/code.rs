@@ -10,7 +10,7 @@ use transcas_script::{Code, Compound, Engine, Origin, Outcome, Scope, Symbol, Va
 use super::expression::{any_part, contains, parts, substituted};
 use super::lisp_data::{from_lisp, to_lisp};
 use super::simplify::simplify;
-use super::{Item, rules, state, statements};
+use super::{Item, rules, state, statements, switches};
 use crate::lisp::standard;
 
 const RULES: &str = include_str!("../../algebra/rules.ys");
@@ -122,11 +122,13 @@ fn simplifying(
     Ok(Code::new(move |engine| {
         let outcome = start(engine).and_then(|()| match template.build(engine)? {
             Value::Int(number) if tests => Ok((number != 0).into()),
-            Value::Int(number) if state(engine).modulus.is_none() => Ok(Value::Int(number)),
+            Value::Int(number) if state(engine).settings.modulus.is_none() => {
+                Ok(Value::Int(number))
+            }
             built if built.is_true() || built.is_false() => Ok(built),
             built => {
                 let item = simplify(engine, &built)?;
-                statements::in_domain(engine, item).map(finish)
+                switches::in_domain(engine, item).map(finish)
             }
         });
         outcome.map_err(|unwind| engine.trace_if_unplaced(unwind, call.origin()))

@@ -13,6 +13,23 @@ use super::polynomial::{Kernel, Monomial, Polynomial};
 const PRIME_BITS: [usize; 10] = [31, 61, 89, 127, 521, 607, 1279, 2203, 4423, 9689];
 const HIGHEST_DEGREE: usize = 2000;
 
+/// The number and the other factors whose product is the polynomial, in REDUCE's order.
+pub(super) fn factorization(
+    engine: &mut Engine,
+    whole: &Polynomial,
+) -> Outcome<(Polynomial, Vec<(Polynomial, usize)>)> {
+    let mut found = factors(engine, whole)?;
+    found.sort_by_cached_key(|(factor, _)| {
+        // An `Err` ends each key, so that a factor comes after those that have more terms.
+        let terms = factor.terms().map(|(it, by)| Ok((it.clone(), -by)));
+        Vec::from_iter(terms.chain([Err(())]))
+    });
+    let each = found
+        .iter()
+        .flat_map(|(factor, count)| std::iter::repeat_n(factor, *count));
+    Ok((each.fold(whole.clone(), |rest, it| rest.without(it)), found))
+}
+
 /// The irreducible factors that are not numbers, each with a positive leading coefficient and
 /// with its multiplicity.
 pub(super) fn factors(

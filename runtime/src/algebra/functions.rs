@@ -7,13 +7,15 @@ use dashu_int::IBig;
 use transcas_script::{Engine, Outcome, Value};
 
 use super::calculus::depends;
-use super::expression::{any_part, contains, flattened, is_named, parts, rewritten, substituted};
+use super::expression::{any_part, contains, is_named, parts, rewritten, substituted};
 use super::fraction::Fraction;
 use super::item::Item::{self, Equation, List, Matrix, Scalar};
 use super::matching::variable_of;
 use super::polynomial::{Kernel, Polynomial};
 use super::simplify::{self, order, simplify};
-use super::{Operator, factoring, library, matrices, partial_fractions, powers, printing, state};
+use super::{
+    Operator, factoring, library, matrices, partial_fractions, powers, printing, selection, state,
+};
 
 /// An operator that takes operands of one shape.
 macro_rules! taking {
@@ -30,6 +32,7 @@ pub(super) use taking;
 pub(super) fn operator(name: &str) -> Option<Operator> {
     on_lists(name)
         .or_else(|| on_numbers(name))
+        .or_else(|| to_integers(name))
         .or_else(|| on_polynomials(name))
 }
 
@@ -48,11 +51,8 @@ fn on_lists(name: &str) -> Option<Operator> {
             Some(at.map_or(Item::NOTHING, |at| List(items[at..].to_vec())))
         }),
         "length" => taking!(|engine, [only]| length(engine, only)),
-        "arglength" => taking!(|_, [only]| Some(match prefix_form(&only.to_value()) {
-            ("", _) => Item::integer(-1),
-            (_, operands) => Item::integer(operands.len()),
-        })),
-        "part" => taking!(|engine, [whole, path @ ..]| part(engine, whole, path)?),
+        "arglength" => taking!(|engine, [only]| Some(selection::operand_count(engine, only)?)),
+        "part" => taking!(|engine, [whole, path @ ..]| selection::part(engine, whole, path)?),
         "lhs" => taking!(|_, [Equation(sides)]| Some(sides[0].clone())),
         "rhs" => taking!(|_, [Equation(sides)]| Some(sides[1].clone())),
         "map" => Operator::Written(map),
@@ -89,21 +89,6 @@ fn on_numbers(name: &str) -> Option<Operator> {
         }
         "nextprime" => taking!(|engine, [only]| next_prime(engine, only)?),
         "abs" => taking!(|engine, [only]| Some(only.map(&mut |it| magnitude(engine, it))?)),
-        "sign" => {
-            taking!(|engine, [only]| Some(rounding(engine, "sign", only, |a, _| a.signum())?))
-        }
-        "floor" => {
-            taking!(|engine, [only]| Some(rounding(engine, "floor", only, IBig::div_euclid)?))
-        }
-        "ceiling" => taking!(
-            |engine, [only]| Some(rounding(engine, "ceiling", only, |a, b| -(-a).div_euclid(b))?)
-        ),
-        "fix" => taking!(|engine, [only]| Some(rounding(engine, "fix", only, |a, b| a / b)?)),
-        "round" => taking!(|engine, [only]| {
-            Some(rounding(engine, "round", only, |a, b| {
-                (&a * 2 + a.signum() * &b) / (b * 2)
-            })?)
-        }),
         "max" => taking!(|engine, all| extreme(engine, all, Ordering::Greater)?),
         "min" => taking!(|engine, all| extreme(engine, all, Ordering::Less)?),
         "factorial" => taking!(|engine, [only]| Some(match only.to_count() {
@@ -148,6 +133,27 @@ fn on_numbers(name: &str) -> Option<Operator> {
             } else {
                 Fraction::integer(0)
             })
+        }),
+        _ => return None,
+    })
+}
+
+fn to_integers(name: &str) -> Option<Operator> {
+    Some(match name {
+        "sign" => {
+            taking!(|engine, [only]| Some(rounding(engine, "sign", only, |a, _| a.signum())?))
+        }
+        "floor" => {
+            taking!(|engine, [only]| Some(rounding(engine, "floor", only, IBig::div_euclid)?))
+        }
+        "ceiling" => taking!(
+            |engine, [only]| Some(rounding(engine, "ceiling", only, |a, b| -(-a).div_euclid(b))?)
+        ),
+        "fix" => taking!(|engine, [only]| Some(rounding(engine, "fix", only, |a, b| a / b)?)),
+        "round" => taking!(|engine, [only]| {
+            Some(rounding(engine, "round", only, |a, b| {
+                (&a * 2 + a.signum() * &b) / (b * 2)
+            })?)
         }),
         _ => return None,
     })
@@ -226,34 +232,12 @@ fn length(engine: &mut Engine, whole: &Item) -> Option<Item> {
         List(items) => Item::integer(items.len()),
         Matrix(rows) => sizes(&[rows.len(), rows[0].len()], 0),
         Equation(_) => Item::integer(2),
-        _ => Item::integer(whole.to_scalar()?.above().terms().len()),
-    })
-}
-
-/// The operator and operands, as REDUCE counts them.
-fn prefix_form(expression: &Value) -> (&'static str, Vec<Value>) {
-    match parts(expression) {
-        ("-", operands) if operands.len() == 1 => ("minus", operands),
-        ("+" | "-", _) => ("plus", flattened(expression, "+")),
-        ("*", _) => ("times", flattened(expression, "*")),
-        ("/", operands) => ("quotient", operands),
-        ("^", operands) => ("expt", operands),
-        ("==", operands) => ("equal", operands),
-        ("List", operands) => ("list", operands),
-        other => other,
-    }
-}
-
-fn part(engine: &mut Engine, whole: &Item, path: &[Item]) -> Outcome<Option<Item>> {
-    let found = path.iter().try_fold(whole.to_value(), |whole, index| {
-        let (head, operands) = prefix_form(&whole);
-        match isize::try_from(index.to_integer()?).ok()? {
-            0 => (!head.is_empty()).then(|| Value::atom(head)),
-            at @ 1.. => operands.get(at.unsigned_abs() - 1).cloned(),
-            at => operands.iter().nth_back(at.unsigned_abs() - 1).cloned(),
+        _ => {
+            let scalar = whole.to_scalar()?;
+            let below = Some(scalar.below()).filter(|it| !it.is_one());
+            Item::integer(scalar.above().terms().len() + below.map_or(0, |it| it.terms().len()))
         }
-    });
-    found.map(|it| simplify(engine, &it)).transpose()
+    })
 }
 
 /// A call of an operator's name, of a rule, or of an expression with a variable such as `~w`.
@@ -412,12 +396,18 @@ fn polynomial_in(engine: &mut Engine, item: &Item, kernel: &Item) -> Outcome<(Fr
     }
 }
 
-/// In the main kernel of the divisor; of integers, with the sign of the dividend.
+/// In the main kernel of the divisor. That of two integers is never negative, as in REDUCE.
 fn remainder(engine: &mut Engine, dividend: &Item, divisor: &Item) -> Outcome<Fraction> {
     let (rest, divisor) = (dividend.scalar(engine)?, divisor.scalar(engine)?);
     let Some(kernel) = divisor.above().main_kernel() else {
         let by = divisor.to_integer().filter(|it| !it.is_zero());
         let by = by.ok_or_else(|| Item::from(divisor).invalid(engine, "divisor"))?;
+        if let Some(integer) = rest.to_integer() {
+            return match by.is_positive() {
+                true => Ok(Fraction::integer(integer.rem_euclid(by))),
+                false => Err(Item::integer(by).invalid(engine, "modulus")),
+            };
+        }
         let terms = polynomial(engine, dividend)?;
         return Ok(Polynomial::from_iter(
             terms.terms().map(|(it, factor)| (it.clone(), factor % &by)),
@@ -441,11 +431,7 @@ fn factorize(engine: &mut Engine, item: &Item) -> Outcome<Item> {
         };
         return simplify(engine, &found);
     }
-    let mut found = factoring::factors(engine, &whole)?;
-    let each = found
-        .iter()
-        .flat_map(|(factor, count)| std::iter::repeat_n(factor, *count));
-    let number = each.fold(whole.clone(), |rest, it| rest.without(it));
+    let (number, mut found) = factoring::factorization(engine, &whole)?;
     found.splice(..0, (!number.is_one()).then_some((number, 1)));
     let pair = |(factor, count)| List(vec![Fraction::from(factor).into(), Item::integer(count)]);
     Ok(List(found.into_iter().map(pair).collect()))

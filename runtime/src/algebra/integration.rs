@@ -7,7 +7,7 @@ use super::expression::{any_part, contains, parts};
 use super::fraction::Fraction;
 use super::polynomial::{Kernel, Polynomial};
 use super::simplify::{self, product, quotient};
-use super::{library, partial_fractions, statements};
+use super::{library, partial_fractions, properties};
 
 pub(super) fn integral(engine: &mut Engine, whole: &Fraction, x: &Kernel) -> Outcome<Fraction> {
     if is_rational_in(engine, whole, x)
@@ -22,7 +22,7 @@ pub(super) fn integral(engine: &mut Engine, whole: &Fraction, x: &Kernel) -> Out
     } else {
         vec![whole.clone()]
     } {
-        let (free, bound) = statements::separated(engine, &term, x.value());
+        let (free, bound) = properties::separated(engine, &term, x.value());
         let found = match is_whole && is_rational_in(engine, &bound, x) {
             true => integral(engine, &bound, x)?,
             false => transcendental_integral(engine, &bound, x)?,

@@ -11,7 +11,7 @@ use super::calculus::depends;
 use super::expression::{is_named, parts, rewritten};
 use super::fraction::Fraction;
 use super::polynomial::Kernel;
-use super::statements::Property::{self, Even, Odd, Plain};
+use super::properties::Property::{self, Even, Odd, Plain};
 use super::{simplify, state};
 
 /// Rounded numbers are kept to this many digits more than are printed.

@@ -12,6 +12,7 @@ mod fraction;
 mod functions;
 mod integration;
 mod item;
+mod layout;
 mod library;
 mod lisp_data;
 mod matching;
@@ -20,18 +21,20 @@ mod partial_fractions;
 mod polynomial;
 mod powers;
 mod printing;
+mod properties;
 mod rules;
+mod selection;
 mod simplify;
 mod solving;
 mod statements;
+mod switches;
 
-use dashu_int::IBig;
 use rustc_hash::{FxHashMap, FxHashSet};
 use transcas_script::{Engine, Outcome, Symbol, Value};
 
 pub(crate) use self::code::{in_symbolic_code, install};
 use self::item::Item;
-pub use self::statements::is_switch;
+pub use self::switches::{is_switch, setting_warning};
 
 /// What the statements so far have set up.
 #[derive(Default)]
@@ -40,17 +43,26 @@ struct State {
     values: FxHashMap<Symbol, Value>,
     arrays: FxHashMap<Symbol, statements::Array>,
     procedures: FxHashSet<Symbol>,
-    properties: FxHashMap<Symbol, statements::Property>,
+    properties: FxHashMap<Symbol, properties::Property>,
     /// Each kernel with a variable that it depends on.
     dependencies: Vec<(Value, Value)>,
     rules: rules::Rules,
-    settings: statements::Settings,
-    modulus: Option<IBig>,
+    settings: switches::Settings,
+    layout: layout::Layout,
     arbitrary_constants: i64,
+    warnings_given: FxHashSet<String>,
 }
 
 fn state(engine: &mut Engine) -> &mut State {
     engine.extension()
+}
+
+fn warn_once(engine: &mut Engine, message: String) -> Outcome<()> {
+    let line = Value::text(format!("warning: {message}\n"));
+    if state(engine).warnings_given.insert(message) {
+        engine.call("Text'EmitError", &[line])?;
+    }
+    Ok(())
 }
 
 /// How an operator gets its operands. With `None`, it does not take such operands.

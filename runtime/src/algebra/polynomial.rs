@@ -9,7 +9,7 @@ use dashu_base::{Gcd, Signed};
 use dashu_int::IBig;
 use transcas_script::Value;
 
-use super::expression::spelling;
+use super::expression::sorting_key;
 
 /// What a polynomial treats as a variable: a name, or a call that does not simplify.
 #[derive(Clone)]
@@ -17,9 +17,12 @@ pub(super) struct Kernel(Rc<(String, Value)>);
 
 impl Kernel {
     pub(super) fn new(value: Value) -> Kernel {
-        // Calls come before names.
-        let rank = if value.as_atom().is_some() { 1 } else { 0 };
-        Kernel(Rc::new((format!("{rank}{}", spelling(&value)), value)))
+        Kernel(Rc::new((sorting_key(&value), value)))
+    }
+
+    /// A kernel that is written as `value`. Among stand-ins it sorts by its rank, and then as this.
+    pub(super) fn stand_in(&self, rank: usize, value: Value) -> Kernel {
+        Kernel(Rc::new((format!("{rank:020}{}", self.0.0), value)))
     }
 
     pub(super) fn value(&self) -> &Value {

@@ -12,7 +12,8 @@ use super::fraction::Fraction;
 use super::item::Item;
 use super::polynomial::{Kernel, Polynomial};
 use super::simplify::{self, applied, product, quotient};
-use super::{Operator, factoring, library, statements};
+use super::switches::Switch;
+use super::{Operator, factoring, library};
 
 /// A radicand is searched for prime factors up to this one.
 const LARGEST_DIVISOR: u32 = 10_000;
@@ -44,7 +45,7 @@ pub(super) fn power(
     if *base == Fraction::integer(1) || base.is_zero() && !exponent.above().is_negative() {
         return Ok(base.clone());
     }
-    if statements::is_on(engine, "rounded") {
+    if Switch::Rounded.is_on(engine) {
         let whole = Value::call("^", [base.to_value(), exponent.to_value()]);
         if let Some(number) = library::rounded(engine, &whole)? {
             return Ok(number);
@@ -166,7 +167,7 @@ fn polynomial_root(
         let leaving = whole_power(engine, &factor.clone().into(), &(count / degree).into())?;
         (0..count - count % degree).for_each(|_| inside = inside.without(&factor));
         let needs_sign = degree.is_multiple_of(2) && count / degree % 2 == 1 && sign == Sign::Kept;
-        outside = match needs_sign && statements::is_on(engine, "precise") {
+        outside = match needs_sign && Switch::Precise.is_on(engine) {
             true => &outside * &applied(engine, "abs", &[&leaving])?,
             false => &outside * &leaving,
         };
@@ -243,13 +244,12 @@ pub(super) fn with_real_divisor(
     let (mut above, mut below) = (above.clone(), below.clone());
     for kernel in below.above().kernels() {
         let is_wanted = match parts(kernel.value()).0 {
-            "sqrt" => statements::is_on(engine, "rationalize"),
+            "sqrt" => Switch::Rationalize.is_on(engine),
             _ if !is_named(kernel.value(), "i") => false,
             _ => {
                 below.above().coefficient(&kernel, 0).is_zero()
-                    || ["complex", "rationalize"]
-                        .iter()
-                        .any(|it| statements::is_on(engine, it))
+                    || Switch::Complex.is_on(engine)
+                    || Switch::Rationalize.is_on(engine)
             }
         };
         if is_wanted {

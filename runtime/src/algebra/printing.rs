@@ -4,13 +4,12 @@ use dashu_base::{Abs, Signed};
 use dashu_int::IBig;
 use transcas_script::{Engine, Outcome, Value};
 
-use super::expression::{flattened, joined, parts};
-use super::fraction::Fraction;
+use super::expression::{flattened, joined, parts, signed};
 use super::item::Item;
 use super::lisp_data::source_name;
 use super::polynomial::Polynomial;
-use super::statements::{in_domain, is_on};
-use super::{factoring, library, simplify, state};
+use super::switches::{Switch, in_domain};
+use super::{layout, library, simplify, state};
 
 /// A rounded number with more digits before its point, or more zeros after it, gets an exponent.
 const MOST_LEADING_ZEROS: isize = 5;
@@ -25,7 +24,7 @@ enum Level {
 
 pub(super) fn write(engine: &mut Engine, items: &[Value]) -> Outcome<Option<Item>> {
     let text = line(engine, items)?;
-    let end = if is_on(engine, "nat") { "" } else { "$" };
+    let end = if Switch::Nat.is_on(engine) { "" } else { "$" };
     let start = if engine.output_column() > 0 { "\n" } else { "" };
     engine.write(&format!("{start}{text}{end}\n\n"))?;
     Ok(Some(Item::NOTHING))
@@ -47,21 +46,25 @@ pub(super) fn line(engine: &mut Engine, items: &[Value]) -> Outcome<String> {
     let mut text = String::new();
     for item in simplify::each(engine, items)? {
         let item = in_domain(engine, item)?;
-        text += &plain(&arranged(engine, &item)?);
+        text += &plain(&shown(engine, &item)?);
     }
     Ok(text)
 }
 
-/// The expression for a value, in the form that the switches ask for.
-fn arranged(engine: &mut Engine, item: &Item) -> Outcome {
+/// The expression that is printed for a value.
+fn shown(engine: &mut Engine, item: &Item) -> Outcome {
     let mut each = |items: &[Item]| {
-        items
-            .iter()
-            .map(|it| arranged(engine, it))
-            .collect::<Outcome<Vec<_>>>()
+        let items = items.iter().map(|it| shown(engine, it));
+        items.collect::<Outcome<Vec<_>>>()
     };
     match item {
-        Item::Scalar(scalar) => arranged_scalar(engine, scalar),
+        Item::Scalar(scalar) => match scalar.below().to_integer() {
+            Some(below) if !below.is_one() && Switch::Rounded.is_on(engine) => {
+                let digits = state(engine).settings.precision;
+                Ok(with_decimals(scalar.above(), &below, digits))
+            }
+            _ => layout::arranged(engine, scalar),
+        },
         Item::List(items) => each(items).map(Value::list),
         Item::Equation(sides) => Ok(Value::call("==", each(&sides[..])?)),
         Item::Matrix(rows) => {
@@ -74,62 +77,23 @@ fn arranged(engine: &mut Engine, item: &Item) -> Outcome {
     }
 }
 
-fn arranged_scalar(engine: &mut Engine, whole: &Fraction) -> Outcome {
-    if let Some(below) = whole.below().to_integer()
-        && !below.is_one()
-        && is_on(engine, "rounded")
-    {
-        let digits = state(engine).settings.precision;
-        let terms = whole.above().terms().map(|(monomial, above)| {
-            let number = Some(decimal(&above.abs(), &below, digits));
-            let number = number.filter(|_| above.abs() != below || monomial.powers().is_empty());
-            let powers =
-                Some(Polynomial::term(monomial.clone(), IBig::ONE)).filter(|it| !it.is_one());
-            let term = joined(
+/// A polynomial over an integer, as a sum with rounded coefficients.
+fn with_decimals(above: &Polynomial, below: &IBig, digits: usize) -> Value {
+    let terms = above.terms().map(|(monomial, coefficient)| {
+        let size = coefficient.abs();
+        let term = if (&size % below).is_zero() {
+            Polynomial::term(monomial.clone(), size / below).to_value()
+        } else {
+            let powers = Polynomial::term(monomial.clone(), IBig::ONE);
+            let powers = (!powers.is_one()).then(|| powers.to_value());
+            joined(
                 "*",
-                number.into_iter().chain(powers.map(|it| it.to_value())),
-            );
-            if above.is_negative() {
-                Value::call("-", [term])
-            } else {
-                term
-            }
-        });
-        return Ok(joined("+", terms));
-    }
-    let above = arranged_polynomial(engine, whole.above())?;
-    Ok(match whole.below().is_one() {
-        true => above,
-        false => Value::call("/", [above, arranged_polynomial(engine, whole.below())?]),
-    })
-}
-
-fn arranged_polynomial(engine: &mut Engine, whole: &Polynomial) -> Outcome {
-    if whole.terms().len() < 2 {
-        return Ok(whole.to_value());
-    }
-    let factors = if is_on(engine, "factor") {
-        factoring::factors(engine, whole)?
-    } else if is_on(engine, "allfac") {
-        vec![(whole.without(&whole.common_term()), 1)]
-    } else {
-        vec![(whole.clone(), 1)]
-    };
-    let each = factors
-        .iter()
-        .flat_map(|(factor, count)| std::iter::repeat_n(factor, *count));
-    let rest = each.fold(whole.clone(), |rest, it| rest.without(it));
-    let powers = factors.iter().map(|(factor, count)| match count {
-        1 => factor.to_value(),
-        _ => Value::call("^", [factor.to_value(), (*count).into()]),
+                [decimal(&size, below, digits)].into_iter().chain(powers),
+            )
+        };
+        signed(term, coefficient.is_negative())
     });
-    let common = Some(rest.clone().positive()).filter(|it| !it.is_one());
-    let product = joined("*", common.iter().map(Polynomial::to_value).chain(powers));
-    Ok(if rest.is_negative() {
-        Value::call("-", [product])
-    } else {
-        product
-    })
+    joined("+", terms)
 }
 
 /// A positive ratio to so many digits, as a string.

@@ -15,11 +15,11 @@ use super::item::{Item, invalid};
 use super::matching::{Bindings, has_variables, matches, variable_of};
 use super::polynomial::{Kernel, Monomial, Polynomial};
 use super::simplify::{self, simplify};
-use super::{Operator, powers, state, statements};
+use super::{Operator, powers, properties, state, statements};
 
 #[derive(Default, Clone)]
 pub(super) struct Rules {
-    /// By the spelling of a kernel that has no variables.
+    /// Those for a kernel that has no variables.
     exact: BTreeMap<Kernel, Rc<Rule>>,
     /// By the head of the kernel, and in the order in which they are tried.
     general: FxHashMap<Symbol, Vec<Rc<Rule>>>,
@@ -245,6 +245,12 @@ fn left_side(engine: &mut Engine, left: &Value) -> Outcome<Fraction> {
             let base = left_side(engine, base)?.to_value();
             Fraction::kernel(Value::call("^", [base, operand_pattern(engine, exponent)?]))
         }
+        _ if !has_variables(left) => {
+            let mut operands = simplify::each(engine, &operands)?;
+            let sign = properties::normalise_operands(engine, head.into(), &mut operands);
+            let call = Value::call(head, operands.iter().map(Item::to_value));
+            &Fraction::kernel(call) * &Fraction::integer(if sign < 0 { -1 } else { 1 })
+        }
         _ => {
             let operands = operands.iter().map(|it| operand_pattern(engine, it));
             Fraction::kernel(Value::call(head, operands.collect::<Outcome<Vec<_>>>()?))
@@ -272,7 +278,7 @@ fn clear(engine: &mut Engine, written: &Value) -> Outcome<()> {
             let left = left_side(engine, written)?
                 .terms()
                 .first()
-                .map(Fraction::to_value);
+                .map(|term| term.above().clone().positive().to_value());
             remove(engine, &left.unwrap_or_default());
             Ok(())
         }

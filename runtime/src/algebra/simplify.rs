@@ -8,8 +8,10 @@ use transcas_script::{Engine, Outcome, Symbol, Value, number};
 use super::expression::{flattened, parts};
 use super::fraction::Fraction;
 use super::item::{Item, invalid};
+use super::switches::Switch;
 use super::{
-    Operator, code, library, lisp_data, matrices, powers, printing, rules, state, statements,
+    Operator, code, library, lisp_data, matrices, powers, printing, properties, rules, state,
+    statements,
 };
 
 pub(super) fn simplify(engine: &mut Engine, expression: &Value) -> Outcome<Item> {
@@ -116,7 +118,12 @@ fn called(engine: &mut Engine, call: &Value) -> Outcome<Item> {
             let items = each(engine, &operands)?;
             match lisp_data::call_operator(engine, name, &items)? {
                 Some(value) => Some(simplify(engine, &value)?),
-                None => Some(statements::with_properties(engine, name, items)?),
+                None => {
+                    if !is_declared && !library::is_elementary(head) {
+                        warn_of_undeclared(engine, head)?;
+                    }
+                    Some(properties::with_properties(engine, name, items)?)
+                }
             }
         }
     };
@@ -124,6 +131,12 @@ fn called(engine: &mut Engine, call: &Value) -> Outcome<Item> {
         let call = printing::plain(call);
         engine.fail(format!("`{head}` does not take these operands: {call}"))
     })
+}
+
+fn warn_of_undeclared(engine: &mut Engine, name: &str) -> Outcome<()> {
+    let name = lisp_data::source_name(name);
+    let message = format!("`{name}` is not declared, and is taken for an operator with no values");
+    super::warn_once(engine, message)
 }
 
 /// A call whose operands are simplified, and of which only rules can know more.
@@ -135,7 +148,7 @@ pub(super) fn kernel(engine: &mut Engine, call: Value) -> Outcome<Item> {
 }
 
 fn finished_kernel(engine: &mut Engine, kernel: Value) -> Outcome<Fraction> {
-    if statements::is_on(engine, "rounded")
+    if Switch::Rounded.is_on(engine)
         && let Some(number) = library::rounded(engine, &kernel)?
     {
         return Ok(number);
@@ -232,7 +245,7 @@ fn equation(engine: &mut Engine, sides: &[Value]) -> Outcome<Option<Item>> {
         return Ok(None);
     };
     let left = match left {
-        Value::Atom(_) if !statements::is_on(engine, "evallhseqp") => match simplify(engine, left)?
+        Value::Atom(_) if !Switch::EvaluateLeftSides.is_on(engine) => match simplify(engine, left)?
         {
             Item::Scalar(value) if value.to_ratio().is_some() => {
                 Fraction::kernel(left.clone()).into()

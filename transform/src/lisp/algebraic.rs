@@ -5,9 +5,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 use transcas_runtime::algebra;
-use transcas_runtime::lisp::string_of;
-use transcas_script::{Engine, Symbol, Value};
+use transcas_runtime::lisp::{standard, string_of};
+use transcas_script::{Engine, Origin, Symbol, Value};
 
+use super::dialect;
 use super::draft::Draft;
 use crate::rules::explain;
 use crate::translation::Form;
@@ -55,6 +56,11 @@ pub(super) fn install(engine: &mut Engine) {
     engine.define_native("IsAlgebraicSwitch", 1, 1, |_, arguments| {
         let name = string_of(&arguments[0]).unwrap_or_default();
         Ok(algebra::is_switch(&name).into())
+    });
+    engine.define_native("SettingWarning", 2, 2, |_, arguments| {
+        let name = string_of(&arguments[0]).unwrap_or_default();
+        Ok(algebra::setting_warning(&name, arguments[1].is_true())
+            .map_or(Value::FALSE, Value::text))
     });
 }
 
@@ -153,6 +159,21 @@ pub(super) fn present(statement: &mut Expr, mode: Mode) {
         }
         _ => {}
     });
+}
+
+/// Makes the algebraic parts of code runnable, where it runs without having been printed and read.
+pub(super) fn resolve_parts(code: &mut Expr) {
+    if code
+        .op()
+        .is_some_and(|op| op.symbol().as_str() == "Algebraic")
+    {
+        dialect::present(code);
+        present(code, Mode::Symbolic);
+        let written = code.to_value(Origin::NOWHERE, &|_| Origin::NOWHERE);
+        *code = Expr::verbatim(&standard::resolve(&written));
+    } else {
+        code.operands_mut().iter_mut().for_each(resolve_parts);
+    }
 }
 
 /// Puts `Algebraic()` or `Symbolic()` before each form that is in another mode than the last.

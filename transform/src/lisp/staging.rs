@@ -373,6 +373,7 @@ pub(super) fn run(engine: &mut Engine, code: Unrun, context: Context) -> Outcome
     };
     let mut code = Expr::call(Op::Prog, unit.finish(&facts, context));
     if standard::is_loaded(engine) {
+        super::algebraic::resolve_parts(&mut code);
         dialect::use_own_loops(&mut code);
     }
     engine.eval_strictly(&code.to_value(Origin::NOWHERE, &|_| Origin::NOWHERE))
