@@ -1,16 +1,15 @@
-//! Applications of things other than a plain name: values, fields, `$`, and what is built in.
+//! Applications of things other than a plain name: values, fields and `$`.
 
 use transcas_grammars::spad::{Term, TermKind};
 use transcas_runtime::spad::Language;
-use transcas_script::Symbol;
 
 use super::Elaborator;
 use super::calls::{Callee, Candidate};
-use super::code::{self, call, field, nothing};
+use super::code::field;
 use super::conversions::{cost, from_branch};
 use super::expressions::Typed;
-use super::failure::{Cause, Checked, Failure, refuse};
-use super::terms::{is_named, made, made_call, name_of, operation_name};
+use super::failure::{Checked, refuse};
+use super::terms::{application, is_named, name_of, operation_name};
 use super::types::{Field, Shape, Signature, Type};
 use crate::tree::{Expr, Op};
 
@@ -24,34 +23,14 @@ impl Elaborator {
     ) -> Checked<Typed> {
         match &*function.kind {
             TermKind::Name(name)
-                if &**name == "error"
-                    && self.functions("error".into()).is_empty()
-                    && arguments.len() == 1 =>
+                if let ("error", [message]) = (&**name, arguments)
+                    && self.functions("error".into()).is_empty() =>
             {
-                let message = match &*arguments[0].kind {
-                    TermKind::Bracket(parts) => code::list(
-                        parts
-                            .iter()
-                            .map(|part| Ok(self.infer(part)?.code))
-                            .collect::<Checked<_>>()?,
-                    ),
-                    _ => {
-                        self.infer(&arguments[0])
-                            .or_else(|_| {
-                                let string = self.known("String", []);
-                                self.check(&arguments[0], &string)
-                            })?
-                            .code
-                    }
-                };
-                Ok(Typed::exit(call("Error", [message])))
+                self.error_call(message)
             }
             TermKind::Name(name) if &**name == "is" => {
                 let condition = self.condition_of(term)?;
-                Ok(Typed::new(
-                    self.condition_code(&condition),
-                    self.known("Boolean", []),
-                ))
+                Ok(self.boolean(self.condition_code(&condition)))
             }
             TermKind::Name(_) => self.call(term, function, Some(arguments), wanted),
             TermKind::Integer(_) if arguments.is_empty() => self.read(function, wanted),
@@ -75,7 +54,7 @@ impl Elaborator {
         arguments: &[Term],
         wanted: Option<&Type>,
     ) -> Option<Typed> {
-        let (name, first) = super::terms::application(function)?;
+        let (name, first) = application(function)?;
         let mut results: Vec<Type> = Vec::new();
         for candidate in self.candidates(name, first, None) {
             let result = candidate.signature.result;
@@ -240,144 +219,12 @@ impl Elaborator {
             })
     }
 
-    /// What the languages define themselves, where no operation of that name fits.
-    pub(super) fn built_in(
-        &mut self,
-        term: &Term,
-        name: Symbol,
-        arguments: Option<&[Term]>,
-        wanted: Option<&Type>,
-    ) -> Option<Checked<Typed>> {
-        let valued = wanted.filter(|wanted| !wanted.is(&Shape::Void));
-        let capsule = self
-            .context
-            .capsule
-            .as_ref()
-            .and_then(|capsule| Some((capsule.own.clone(), capsule.representation.clone()?)));
-        Some(match (name.as_str(), arguments, capsule) {
-            ("true" | "false", None, _) => Ok(Typed::new(
-                Expr::truth(name.as_str() == "true"),
-                self.known("Boolean", []),
-            )),
-            (".." | "by", Some(parts), _) if self.language == Language::Spad => {
-                let first = self
-                    .infer(parts.first()?)
-                    .ok()
-                    .map(|first| self.widened(&first.of));
-                let domain = if parts.len() == 1 {
-                    "UniversalSegment"
-                } else {
-                    "Segment"
-                };
-                let made_by = if name.as_str() == "by" {
-                    "BY"
-                } else {
-                    "SEGMENT"
-                };
-                let mut candidates = self.candidates(made_by.into(), parts, valued);
-                if let Some(first) = first.filter(|_| name.as_str() == "..") {
-                    let domain = self.known(domain, [first]);
-                    candidates.extend(self.operations(&domain, made_by.into(), cost::WIDEN));
-                }
-                self.choose(term, made_by.into(), candidates, arguments, wanted)
-            }
-            ("void", Some([]) | None, _) => Ok(Typed::statement(nothing())),
-            ("rep", Some([value]), Some((from, to))) | ("per", Some([value]), Some((to, from))) => {
-                self.check(value, &from).map(|value| value.retyped(&to, 0))
-            }
-            ("construct" | "bracket" | "record" | "union", Some(parts), _) => {
-                Ok(self.bracket(term, parts, valued).ok()?)
-            }
-            ("assert", Some([test]), _) => self.test(test).map(|test| {
-                Typed::statement(code::when(
-                    Expr::call(Op::Not, [test]),
-                    call("Error", [code::text("an assertion failed")]),
-                ))
-            }),
-            ("elt" | "qelt" | "apply", Some([record, label]), _) => {
-                let record = self.infer(record).ok()?;
-                Ok(self.selected(&record, std::slice::from_ref(label))?)
-            }
-            ("setelt" | "setelt!" | "set!", Some([record, label, value]), _) => {
-                let place = self
-                    .infer(record)
-                    .ok()
-                    .and_then(|record| self.selected(&record, std::slice::from_ref(label)))?;
-                self.stored(place, value)
-            }
-            ("explode" | "copy", Some([record]), _) => {
-                let record = self.infer(record).ok()?;
-                let view = self
-                    .views(&record)
-                    .into_iter()
-                    .find(|view| matches!(view.of.shape(), Shape::Record(_)))?;
-                let Shape::Record(fields) = view.of.shape() else {
-                    return None;
-                };
-                let unlabelled = fields.iter().map(|field| Field {
-                    label: None,
-                    ..field.clone()
-                });
-                let of = if name.as_str() == "copy" {
-                    view.of.clone()
-                } else {
-                    Type::new(Shape::Cross(unlabelled.collect()))
-                };
-                Ok(Typed::new(call("copySeq", [view.code]), of))
-            }
-            ("=" | "~=", Some([one, other]), _) => {
-                let of = [one, other]
-                    .into_iter()
-                    .find_map(|side| {
-                        self.infer(side)
-                            .ok()
-                            .filter(|value| matches!(value.of.shape(), Shape::Enumeration(_)))
-                    })?
-                    .of;
-                let op = if name.as_str() == "=" {
-                    Op::Same
-                } else {
-                    Op::Different
-                };
-                let sides = self
-                    .check(one, &of)
-                    .and_then(|one| Ok([one.code, self.check(other, &of)?.code]));
-                sides.map(|sides| Typed::new(Expr::call(op, sides), self.known("Boolean", [])))
-            }
-            (_, arguments, _)
-                if self.constructor_named(name).is_some()
-                    || matches!(name.as_str(), "Record" | "Union") =>
-            {
-                let applied = arguments.map(|arguments| made_call(name.as_str(), arguments, term));
-                let of = self.type_of(
-                    &applied.unwrap_or_else(|| made(TermKind::Name(name.as_str().into()), term)),
-                );
-                of.map(|of| {
-                    Typed::new(
-                        self.code_of(&of),
-                        if self.is_category(&of) {
-                            Type::new(Shape::Category)
-                        } else {
-                            Type::new(Shape::AnyType)
-                        },
-                    )
-                })
-            }
-            _ => return None,
-        })
-    }
-
     /// Assigns to what `selected` gave.
     pub(super) fn stored(&mut self, mut place: Typed, value: &Term) -> Checked<Typed> {
         let new = self.check(value, &place.of)?.code;
         let target = match place.code.op().map(|op| op.symbol().as_str()) {
             Some("." | "Nth") => place.code.take(),
-            _ => {
-                return Err(Failure::new(
-                    value,
-                    Cause::Unsupported("assignment to a branch of a union is not supported".into()),
-                ));
-            }
+            _ => return refuse(value, "assignment to a branch of a union is not supported"),
         };
         Ok(place.map(|_| Expr::call(Op::Setf, [target, new])))
     }

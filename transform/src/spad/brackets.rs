@@ -2,14 +2,18 @@
 
 use transcas_grammars::spad::{Term, TermKind};
 use transcas_runtime::spad::Language;
+use transcas_script::Symbol;
 
 use super::Elaborator;
+use super::calls::keep_least;
 use super::code::{call, list};
 use super::conversions::{cost, into_branch};
 use super::expressions::Typed;
 use super::failure::{Cause, Checked, Failure, refuse};
+use super::loops::each_of;
 use super::terms::{application, made, name_of};
 use super::types::{Field, Shape, Type};
+use crate::tree::Expr;
 
 impl Elaborator {
     pub(super) fn bracket(
@@ -70,8 +74,7 @@ impl Elaborator {
                     .filter(|value| value.of == domain)
             })
             .collect();
-        let least = fits.iter().map(|value| value.cost).min();
-        fits.retain(|value| Some(value.cost) == least);
+        keep_least(&mut fits, |value| value.cost);
         fits.dedup_by(|one, other| one.of == other.of);
         match fits.len() {
             0 => as_list.map_err(|failure| {
@@ -138,7 +141,7 @@ impl Elaborator {
     }
 
     fn generated_items(&mut self, source: &Term, item: Option<&Type>) -> Checked<Typed> {
-        let (iterations, body) = super::loops::each_of(source);
+        let (iterations, body) = each_of(source);
         self.collection(&iterations, &body, item)
     }
 
@@ -208,13 +211,7 @@ impl Elaborator {
         let (values, _) = self.arguments(fields, &values, of)?;
         let cost = values.iter().map(|value| value.cost).sum();
         Ok(Typed {
-            code: call(
-                "Record",
-                values
-                    .into_iter()
-                    .map(|value| value.code)
-                    .collect::<Vec<_>>(),
-            ),
+            code: record_code(values),
             of: of.clone(),
             cost,
         })
@@ -250,8 +247,7 @@ impl Elaborator {
                     .map(|value| (index, value)),
             );
         }
-        let least = fits.iter().map(|(_, value)| value.cost).min();
-        fits.retain(|(_, value)| Some(value.cost) == least);
+        keep_least(&mut fits, |(_, value)| value.cost);
         let described = || {
             branches
                 .iter()
@@ -333,17 +329,13 @@ impl Elaborator {
                 .map(|value| Field::plain(value.of.clone()))
                 .collect(),
         ));
-        Ok(Typed::new(
-            call(
-                "Record",
-                values
-                    .into_iter()
-                    .map(|value| value.code)
-                    .collect::<Vec<_>>(),
-            ),
-            of,
-        ))
+        Ok(Typed::new(record_code(values), of))
     }
+}
+
+fn record_code(values: Vec<Typed>) -> Expr {
+    let codes: Vec<Expr> = values.into_iter().map(|value| value.code).collect();
+    call("Record", codes)
 }
 
 fn spliced(part: &Term) -> Option<&Term> {
@@ -353,7 +345,7 @@ fn spliced(part: &Term) -> Option<&Term> {
 }
 
 /// `label == value`.
-fn labelled(part: &Term) -> Option<(transcas_script::Symbol, &Term)> {
+fn labelled(part: &Term) -> Option<(Symbol, &Term)> {
     match &*part.kind {
         TermKind::Define(label, value) => Some((name_of(label)?, value)),
         _ => None,

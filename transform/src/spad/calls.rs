@@ -9,7 +9,7 @@ use super::code::global;
 use super::conversions::cost;
 use super::exports::Condition;
 use super::expressions::Typed;
-use super::failure::{Cause, Checked, Failure};
+use super::failure::{Cause, Checked, Failure, refuse};
 use super::scope::{Binding, Place};
 use super::terms::operation_name;
 use super::types::{Shape, Signature, Type, is_same_code};
@@ -27,6 +27,12 @@ pub(super) struct Candidate {
     pub(super) callee: Callee,
     pub(super) signature: Signature,
     pub(super) cost: u32,
+}
+
+/// A meaning that the call can have, with the value that it then gives.
+struct Fit<'c> {
+    candidate: &'c Candidate,
+    value: Typed,
 }
 
 impl Candidate {
@@ -52,7 +58,7 @@ impl Elaborator {
         wanted: Option<&Type>,
     ) -> Checked<Typed> {
         let Some(name) = operation_name(function) else {
-            return super::failure::refuse(function, "this cannot name an operation");
+            return refuse(function, "this cannot name an operation");
         };
         let variable = self.value_of(name);
         let by_variable = variable.map(|value| match arguments {
@@ -184,86 +190,59 @@ impl Elaborator {
         arguments: Option<&[Term]>,
         wanted: Option<&Type>,
     ) -> Checked<Typed> {
-        let (mut fits, mut failures): (Vec<(&Candidate, Typed, Type)>, Vec<Failure>) =
-            (Vec::new(), Vec::new());
+        let (mut fits, mut failures) = (Vec::new(), Vec::new());
         for candidate in &candidates {
             let reading = match arguments {
                 Some(arguments) => self.applied(name, candidate, arguments, wanted),
                 None => self.mentioned(name, candidate, wanted).map(Ok),
             };
             match reading {
-                Some(Ok(value)) => {
-                    let natural = value.of.clone();
-                    let penalty = match &candidate.callee {
-                        Callee::Operation(_, paths) => self
-                            .decide(paths)
-                            .map_or(Some(cost::UNPROVED), |holds| holds.then_some(0)),
-                        _ => Some(0),
-                    };
-                    let value =
-                        penalty.map(|penalty| value.retyped(&natural, penalty + candidate.cost));
-                    let value = value.and_then(|value| match wanted {
-                        Some(wanted) if !natural.is(&Shape::Exit) => self.converted(value, wanted),
-                        _ => Some(value),
-                    });
-                    fits.extend(value.map(|value| (candidate, value, natural)));
-                }
+                Some(Ok(value)) => fits.extend(self.fit(candidate, value, wanted)),
                 Some(Err(failure)) => failures.push(failure),
                 None => {}
             }
         }
-        let Some(least) = fits.iter().map(|(_, value, _)| value.cost).min() else {
-            return Err(self.blame(
-                term,
-                name,
-                &candidates,
-                failures,
-                arguments.unwrap_or_default(),
-            ));
+        keep_best(&mut fits);
+        let Some((first, others)) = fits.split_first() else {
+            let arguments = arguments.unwrap_or_default();
+            return Err(self.blame(term, name, &candidates, failures, arguments));
         };
-        fits.retain(|(_, value, _)| value.cost == least);
-        // An operation of one of the types in its signature comes before one of a package.
-        let is_at_home = |candidate: &Candidate| {
-            candidate
-                .domain()
-                .is_none_or(|domain| candidate.signature.types().any(|of| of == domain))
-        };
-        if fits.iter().any(|(candidate, ..)| is_at_home(candidate)) {
-            fits.retain(|(candidate, ..)| is_at_home(candidate));
+        if others.iter().all(|other| self.mean_the_same(first, other)) {
+            return Ok(fits.swap_remove(0).value);
         }
-        if fits
-            .iter()
-            .any(|(candidate, ..)| candidate.domain().is_none())
-        {
-            fits.retain(|(candidate, ..)| candidate.domain().is_none());
-        }
-        // A conversion that both of its ends export is one operation.
-        if fits
-            .iter()
-            .all(|(candidate, ..)| candidate.signature == fits[0].0.signature)
-        {
-            let is_of_result =
-                |candidate: &Candidate| candidate.domain() == Some(&candidate.signature.result);
-            if fits.iter().any(|(candidate, ..)| is_of_result(candidate)) {
-                fits.retain(|(candidate, ..)| is_of_result(candidate));
-            }
-        }
-        let (first, value, _) = &fits[0];
-        if fits[1..].iter().all(|(other, other_value, _)| {
-            (is_same_code(&value.code, &other_value.code) && self.agree(&value.of, &other_value.of))
-                || self.differ_only_in_integers(first, other)
-        }) {
-            return Ok(fits.swap_remove(0).1);
-        }
+        let meanings = fits.iter().map(|fit| fit.candidate.described());
         Err(Failure::new(
             term,
-            Cause::Ambiguous(
-                name,
-                fits.iter()
-                    .map(|(candidate, ..)| candidate.described())
-                    .collect(),
-            ),
+            Cause::Ambiguous(name, meanings.collect()),
         ))
+    }
+
+    /// `None` if the candidate's conditions fail, or its value does not convert.
+    fn fit<'c>(
+        &mut self,
+        candidate: &'c Candidate,
+        mut value: Typed,
+        wanted: Option<&Type>,
+    ) -> Option<Fit<'c>> {
+        value.cost += candidate.cost;
+        if let Callee::Operation(_, paths) = &candidate.callee {
+            match self.decide(paths) {
+                Some(true) => {}
+                Some(false) => return None,
+                None => value.cost += cost::UNPROVED,
+            }
+        }
+        let value = match wanted {
+            Some(wanted) if !value.of.is(&Shape::Exit) => self.converted(value, wanted)?,
+            _ => value,
+        };
+        Some(Fit { candidate, value })
+    }
+
+    fn mean_the_same(&self, one: &Fit, other: &Fit) -> bool {
+        (is_same_code(&one.value.code, &other.value.code)
+            && self.agree(&one.value.of, &other.value.of))
+            || self.differ_only_in_integers(one.candidate, other.candidate)
     }
 
     fn agree(&self, one: &Type, other: &Type) -> bool {
@@ -320,5 +299,38 @@ impl Elaborator {
                 Cause::Unresolved(name, candidates.iter().map(Candidate::described).collect()),
             ),
         }
+    }
+}
+
+/// Keeps the cheapest meanings, and of those the ones that the languages prefer.
+fn keep_best(fits: &mut Vec<Fit>) {
+    keep_least(fits, |fit| fit.value.cost);
+    // An operation of one of the types in its signature comes before one of a package.
+    prefer(fits, |Fit { candidate, .. }| {
+        let is_in_signature = |domain| candidate.signature.types().any(|of| of == domain);
+        candidate.domain().is_none_or(is_in_signature)
+    });
+    prefer(fits, |fit| fit.candidate.domain().is_none());
+    // A conversion that both of its ends export is one operation.
+    let is_like_first = |fit: &Fit| fit.candidate.signature == fits[0].candidate.signature;
+    if fits.iter().all(is_like_first) {
+        prefer(fits, |Fit { candidate, .. }| {
+            candidate.domain() == Some(&candidate.signature.result)
+        });
+    }
+}
+
+/// Of several readings, keeps those of the least rank.
+pub(super) fn keep_least<T, Rank: Ord>(readings: &mut Vec<T>, rank: impl Fn(&T) -> Rank) {
+    let least = readings.iter().map(&rank).min();
+    readings.retain(|reading| Some(rank(reading)) == least);
+}
+
+/// Keeps the readings that pass the test, unless none does.
+pub(super) fn prefer<T>(readings: &mut Vec<T>, mut test: impl FnMut(&T) -> bool) {
+    let verdicts: Vec<bool> = readings.iter().map(&mut test).collect();
+    if verdicts.contains(&true) {
+        let mut verdicts = verdicts.into_iter();
+        readings.retain(|_| verdicts.next() == Some(true));
     }
 }

@@ -222,9 +222,10 @@ impl Elaborator {
 
     /// One statement of a capsule. What fails in it becomes a hole.
     fn member(&mut self, statement: &Term) -> Expr {
+        use Mark::{Default, Define, Export, Local};
         let code = match &*statement.kind {
             TermKind::Sequence(inner)
-            | TermKind::Marked(Mark::Local | Mark::Define | Mark::Export | Mark::Default, inner) => {
+            | TermKind::Marked(Local | Define | Export | Default, inner) => {
                 let codes: Vec<Expr> = inner
                     .iter()
                     .map(|statement| self.member(statement))

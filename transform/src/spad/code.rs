@@ -70,22 +70,21 @@ pub(super) fn closure(parameters: &[VariableId], body: Expr) -> Expr {
 
 pub(super) fn field(record: Expr, fields: &[Field], index: usize) -> Expr {
     match fields[index].label {
-        Some(label) => plain_call(
-            ".",
-            [
-                record,
-                global(
-                    format!(
-                        "{}'{}",
-                        spelled(label).as_str().trim_end_matches('\''),
-                        index + 1
-                    )
-                    .as_str(),
-                ),
-            ],
-        ),
+        Some(label) => {
+            let word = spelled(label).as_str().trim_end_matches('\'');
+            plain_call(".", [record, global(&*format!("{word}'{}", index + 1))])
+        }
         None => Expr::call(Op::Nth, [record, ordinal(index)]),
     }
+}
+
+/// The name of a call, and else the empty text.
+pub(super) fn head(code: &Expr) -> &'static str {
+    code.op().map_or("", |op| op.symbol().as_str())
+}
+
+pub(super) fn is_constructor(statement: &Expr) -> bool {
+    matches!(head(statement), "Domain" | "Category")
 }
 
 impl Elaborator {

@@ -22,7 +22,7 @@ impl Elaborator {
         item: Option<&Type>,
     ) -> Checked<Typed> {
         let mut found = Typed::statement(nothing());
-        let repeated = self.iterate(iterations, body, &mut |this, _| {
+        let repeated = self.iterate(iterations, body, &mut |this| {
             found = this.read(body, item)?;
             Ok(call("Keep", [found.code.take()]))
         })?;
@@ -45,17 +45,9 @@ impl Elaborator {
         if self.language == Language::Spad {
             return self.bracket(term, std::slice::from_ref(term), wanted);
         }
-        self.generator(
-            term,
-            &made(
-                TermKind::Repeat(
-                    iterations.to_vec(),
-                    made(TermKind::Yield(body.clone()), body),
-                ),
-                term,
-            ),
-            wanted,
-        )
+        let pass = made(TermKind::Yield(body.clone()), body);
+        let repeated = made(TermKind::Repeat(iterations.to_vec(), pass), term);
+        self.generator(term, &repeated, wanted)
     }
 
     pub(super) fn generator(
@@ -71,9 +63,10 @@ impl Elaborator {
             Some(Type::new(Shape::Void)),
             |_| Ok(Vec::new()),
             |this| {
-                this.context.frame().yields = Some(item.clone());
+                this.context.frame().is_generator = true;
+                this.context.frame().yielded = item.clone();
                 let code = this.effect(body);
-                item = this.context.frame().yields.take().flatten();
+                item = this.context.frame().yielded.take();
                 code.map(Typed::statement)
             },
         )?;
@@ -90,11 +83,12 @@ impl Elaborator {
     }
 
     pub(super) fn yielded(&mut self, term: &Term, item: &Term) -> Checked<Typed> {
-        let Some(wanted) = self.context.frame().yields.clone() else {
+        if !self.context.frame().is_generator {
             return refuse(term, "`yield` stands outside `generate`");
-        };
+        }
+        let wanted = self.context.frame().yielded.clone();
         let value = self.read(item, wanted.as_ref())?;
-        self.context.frame().yields = Some(wanted.or(Some(value.of)));
+        self.context.frame().yielded = wanted.or(Some(value.of));
         Ok(Typed::statement(call("Yield", [value.code])))
     }
 
@@ -117,7 +111,7 @@ impl Elaborator {
         let name = operation_name(operator).map_or("", Symbol::as_str);
         if let "and" | "or" = name {
             let (verdict, is_and) = (self.variable("verdict".into(), true), name == "and");
-            let search = self.iterate(&iterations, &body, &mut |this, _| {
+            let search = self.iterate(&iterations, &body, &mut |this| {
                 let test = this.test(&body)?;
                 let decides = if is_and {
                     Expr::call(Op::Not, [test])
@@ -136,7 +130,7 @@ impl Elaborator {
                     block([search, Expr::truth(is_and)]),
                 ],
             );
-            return Ok(Typed::new(code, self.known("Boolean", [])));
+            return Ok(self.boolean(code));
         }
         let reduce_as = |this: &mut Elaborator, item: Option<&Type>| {
             let items = this.collection(&iterations, &body, item)?;

@@ -198,7 +198,10 @@ impl Elaborator {
         match of.shape() {
             Shape::Named(id, arguments) if self.constructors[id.0].name.as_str() == name => {
                 // An Aldor program may have a `List` of its own, with another representation.
-                let is_representation = |statement: &Term| matches!(&*statement.kind, TermKind::Define(head, _) if is_named(head, "Rep"));
+                let is_representation = |statement: &Term| match &*statement.kind {
+                    TermKind::Define(head, _) => is_named(head, "Rep"),
+                    _ => false,
+                };
                 let constructor = &self.constructors[id.0];
                 let is_rival = self.language == Language::Aldor
                     && !constructor.is_from_library()

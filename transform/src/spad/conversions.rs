@@ -10,7 +10,7 @@ use super::code::{call, global, ordinal};
 use super::expressions::Typed;
 use super::failure::{Cause, Checked, Failure, refuse};
 use super::scope::Fact;
-use super::terms::{made, made_call, operation_name};
+use super::terms::{declared, is_named, made, made_call, operation_name};
 use super::types::{Field, Shape, Type};
 use crate::tree::Expr;
 
@@ -344,15 +344,13 @@ impl Elaborator {
                 .condition_of(test)
                 .map(|condition| condition.facts())
                 .unwrap_or_default(),
-            (TermKind::Apply(is, _), true) if super::terms::is_named(is, "is") => self
+            (TermKind::Apply(is, _), true) if is_named(is, "is") => self
                 .condition_of(test)
                 .map(|condition| condition.facts())
                 .unwrap_or_default(),
             (TermKind::Typed(Typing::Case, subject, branch), _) => {
                 let subject = match &*subject.kind {
-                    TermKind::Assign(target, _) => {
-                        made((*super::terms::declared(target).0.kind).clone(), target)
-                    }
+                    TermKind::Assign(target, _) => made((*declared(target).0.kind).clone(), target),
                     _ => subject.clone(),
                 };
                 let tested = self.case_of(&subject, branch).ok();

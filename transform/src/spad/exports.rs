@@ -328,9 +328,9 @@ impl Elaborator {
                     .iter()
                     .map(|source| self.ancestors(source, domain))
                     .collect();
-                let is_akin = |known: &&Ancestor| {
-                    matches!((known.category.shape(), category.shape()), (Shape::Named(one, _), Shape::Named(other, _)) if one == other)
-                        || known.category == *category
+                let is_akin = |known: &&Ancestor| match (known.category.shape(), category.shape()) {
+                    (Shape::Named(one, _), Shape::Named(other, _)) => one == other,
+                    _ => known.category == *category,
                 };
                 let akin: Vec<&Ancestor> = all
                     .iter()

@@ -9,7 +9,7 @@ use transcas_grammars::spad::{Term, TermKind, Try, Typing};
 use transcas_runtime::spad::Language;
 
 use super::Elaborator;
-use super::code::{block, call, nothing};
+use super::code::{bind, block, call, nothing, text};
 use super::conversions::is_branch;
 use super::failure::{Checked, refuse};
 use super::terms::{self, made, made_call, name_of};
@@ -75,6 +75,10 @@ impl Elaborator {
     pub(super) fn test(&mut self, term: &Term) -> Checked<Expr> {
         let boolean = self.known("Boolean", []);
         Ok(self.check(term, &boolean)?.code)
+    }
+
+    pub(super) fn boolean(&mut self, code: Expr) -> Typed {
+        Typed::new(code, self.known("Boolean", []))
     }
 
     pub(super) fn read(&mut self, term: &Term, wanted: Option<&Type>) -> Checked<Typed> {
@@ -146,7 +150,7 @@ impl Elaborator {
             Generate(body) => self.generator(term, body, valued),
             Never => Ok(self::Typed::exit(call(
                 "Error",
-                [super::code::text("reached a `never`")],
+                [text("reached a `never`")],
             ))),
             Throw(exception) => Ok(self::Typed::exit(call(
                 "Throw",
@@ -256,7 +260,7 @@ impl Elaborator {
                 // The source promises that a value is not needed here.
                 None if wanted.is_some_and(|wanted| *wanted != void) => Ok(Typed::exit(call(
                     "Error",
-                    [super::code::text("no branch gives a value")],
+                    [text("no branch gives a value")],
                 ))),
                 None => Ok(Typed::statement(nothing())),
             })
@@ -328,7 +332,7 @@ impl Elaborator {
                 let facts = self.facts_from(&operands[0], op == Op::And);
                 codes.push(self.assuming(facts, |this| this.test(second))?);
             }
-            Ok(Typed::new(Expr::call(op, codes), self.known("Boolean", [])))
+            Ok(self.boolean(Expr::call(op, codes)))
         };
         logical().or_else(|failure| {
             self.read(&made_call(name, operands, term), wanted)
@@ -340,17 +344,11 @@ impl Elaborator {
         match typing {
             Typing::Has => {
                 let condition = self.condition_of(term)?;
-                return Ok(Typed::new(
-                    self.condition_code(&condition),
-                    self.known("Boolean", []),
-                ));
+                return Ok(self.boolean(self.condition_code(&condition)));
             }
             Typing::Case => {
                 let (value, branches, index) = self.case_of(subject, of)?;
-                return Ok(Typed::new(
-                    is_branch(value.code, &branches, index),
-                    self.known("Boolean", []),
-                ));
+                return Ok(self.boolean(is_branch(value.code, &branches, index)));
             }
             _ => {}
         }
@@ -424,30 +422,23 @@ impl Elaborator {
         self.in_layer(|this| {
             let (variable, name) = this.temporary("selected", &value.of, subject);
             let is_union = this.branches(&value.of).is_some();
-            let with_test = |case: &Term| match &*case.kind {
-                TermKind::Exit(key, result) if is_union => made(
-                    TermKind::Exit(
-                        made(
-                            TermKind::Typed(Typing::Case, name.clone(), key.clone()),
-                            key,
-                        ),
-                        result.clone(),
+            let with_test = |case: &Term| {
+                let TermKind::Exit(key, result) = &*case.kind else {
+                    return case.clone();
+                };
+                let test = match is_union {
+                    true => made(
+                        TermKind::Typed(Typing::Case, name.clone(), key.clone()),
+                        key,
                     ),
-                    case,
-                ),
-                TermKind::Exit(key, result) => made(
-                    TermKind::Exit(
-                        made_call("=", [name.clone(), key.clone()], key),
-                        result.clone(),
-                    ),
-                    case,
-                ),
-                _ => case.clone(),
+                    false => made_call("=", [name.clone(), key.clone()], key),
+                };
+                made(TermKind::Exit(test, result.clone()), case)
             };
             let tests: Vec<Term> = terms::statements(cases).iter().map(with_test).collect();
             Ok(this
                 .sequence(&tests, wanted)?
-                .map(|code| block([super::code::bind(variable, value.code), code])))
+                .map(|code| block([bind(variable, value.code), code])))
         })
     }
 }

@@ -1,4 +1,4 @@
-//! Why a term has no translation. Most failures only rule out one reading, so they are cheap to make.
+//! Why a term has no translation. Most failures only rule out one reading, so they must be cheap.
 
 use std::rc::Rc;
 

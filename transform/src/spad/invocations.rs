@@ -116,7 +116,10 @@ impl Elaborator {
                 Some(self.with_arguments(name, candidate, &[Some(packed)]))
             }
             (_, [several]) if self.language == Language::Aldor => {
-                let value = self.infer(several).ok().filter(|value| matches!(value.of.shape(), Shape::Cross(parts) if parts.len() == formals.len()))?;
+                let value = self.infer(several).ok()?;
+                if !matches!(value.of.shape(), Shape::Cross(all) if all.len() == formals.len()) {
+                    return None;
+                }
                 Some(self.in_layer(|this| {
                     let (mut statements, parts) = this.unpacked(value, several);
                     let value = this.with_arguments(

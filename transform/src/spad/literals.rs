@@ -5,7 +5,7 @@ use transcas_runtime::spad::Language;
 use transcas_script::{Symbol, Value};
 
 use super::Elaborator;
-use super::calls::Callee;
+use super::calls::{Callee, Candidate};
 use super::code::{call, text};
 use super::conversions::cost;
 use super::expressions::Typed;
@@ -19,6 +19,12 @@ impl Elaborator {
         let is_spad = self.language == Language::Spad;
         match &*term.kind {
             TermKind::Quoted(name) => match operation_name(name) {
+                Some(name)
+                    if wanted.is_some_and(|of| matches!(of.shape(), Shape::Enumeration(_)))
+                        && let Some(label) = self.word(name, wanted) =>
+                {
+                    Ok(label)
+                }
                 Some(name) => Ok(Typed::new(
                     Expr::call(Op::Sym, [text(name.as_str())]),
                     self.known("Symbol", []),
@@ -60,17 +66,11 @@ impl Elaborator {
 
     fn whole_number(&mut self, term: &Term, digits: &str, wanted: Option<&Type>) -> Checked<Typed> {
         let is_zero = digits.bytes().all(|digit| digit == b'0');
-        let number = Typed::new(
-            number(digits),
-            self.known(
-                if is_zero {
-                    "NonNegativeInteger"
-                } else {
-                    "PositiveInteger"
-                },
-                [],
-            ),
-        );
+        let of = match is_zero {
+            true => self.known("NonNegativeInteger", []),
+            false => self.known("PositiveInteger", []),
+        };
+        let number = Typed::new(number(digits), of);
         let Some(wanted) = wanted else {
             return Ok(number);
         };
@@ -114,18 +114,9 @@ impl Elaborator {
         } else {
             size
         };
-        self.check(
-            &made_call(
-                "float",
-                [
-                    integer(format!("{whole}{fraction}")),
-                    exponent,
-                    integer("10".to_owned()),
-                ],
-                term,
-            ),
-            &target,
-        )
+        let mantissa = integer(format!("{whole}{fraction}"));
+        let parts = [mantissa, exponent, integer("10".to_owned())];
+        self.check(&made_call("float", parts, term), &target)
     }
 
     fn converted_literal(
@@ -136,9 +127,10 @@ impl Elaborator {
         wanted: Option<&Type>,
     ) -> Checked<Typed> {
         let candidates = self.candidates(converter.into(), &[], wanted);
-        let is_converter = |candidate: &super::calls::Candidate| {
-            matches!(&candidate.signature.arguments[..], [only] if self.arguments_of(&only.of, "Literal").is_some())
-                && !matches!(candidate.callee, Callee::Value(_))
+        let is_converter = |candidate: &Candidate| match &candidate.signature.arguments[..] {
+            _ if matches!(candidate.callee, Callee::Value(_)) => false,
+            [only] => self.arguments_of(&only.of, "Literal").is_some(),
+            _ => false,
         };
         let candidates = candidates.into_iter().filter(is_converter).collect();
         let literal = self.known("Literal", []);

@@ -5,12 +5,15 @@ use transcas_runtime::spad::Language;
 use transcas_script::Symbol;
 
 use super::Elaborator;
-use super::code::{assign, bind, block, call, unset, when};
+use super::code::{assign, bind, block, call, field, text, unset, when};
 use super::expressions::Typed;
 use super::failure::{Cause, Checked, Failure, refuse};
 use super::terms::{self, application, declared, made, made_call, name_of};
 use super::types::{Shape, Type};
 use crate::tree::{Expr, Op, VariableId};
+
+/// The variable of a loop that the source does not name. No source has a name with a blank.
+const ITEM: &str = " item";
 
 /// What the iterators add to a loop.
 #[derive(Default)]
@@ -23,18 +26,41 @@ struct Plan {
     steps: Vec<Expr>,
     /// The variable and the list, if the one iterator runs through a list.
     only_list: Option<(VariableId, Expr)>,
+    has_closures: bool,
+}
+
+impl Plan {
+    fn around(self, pass: Vec<Expr>) -> Expr {
+        let is_alone = self.before.len() == 1 && self.tests.len() == 1;
+        if let Some((item, items)) = self.only_list.filter(|_| is_alone) {
+            let body = block([&self.first[1..], &pass].concat());
+            return Expr::call(Op::DoList, [Expr::variable(item), items, body]);
+        }
+        let body = block([self.first, pass, self.steps].concat());
+        let repeated = Expr::call(Op::While, [Expr::call(Op::And, self.tests), body]);
+        block([self.before, vec![repeated]].concat())
+    }
+}
+
+struct Range {
+    low: Expr,
+    high: Option<Expr>,
+    step: Expr,
+    of: Type,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 enum Source {
     List,
+    /// A list and each of its rests.
+    Tails,
     Generator,
     Array,
 }
 
 /// `for item in source`, and the `item`.
 pub(super) fn each_of(source: &Term) -> (Vec<Iteration>, Term) {
-    let item = || made(TermKind::Name(" item".into()), source);
+    let item = || made(TermKind::Name(ITEM.into()), source);
     (vec![Iteration::For(item(), source.clone())], item())
 }
 
@@ -46,7 +72,7 @@ impl Elaborator {
         body: &Term,
         is_value: bool,
     ) -> Checked<Typed> {
-        let code = self.iterate(iterations, body, &mut |this, _| {
+        let code = self.iterate(iterations, body, &mut |this| {
             Ok(this.placed(body, Some(&Type::new(Shape::Void)))?.code)
         })?;
         let may_end = !iterations.is_empty()
@@ -55,140 +81,101 @@ impl Elaborator {
             (false, _) => Typed::exit(code),
             (true, true) => Typed::exit(block([
                 code,
-                call(
-                    "Error",
-                    [super::code::text("the loop ended without a value")],
-                ),
+                call("Error", [text("the loop ended without a value")]),
             ])),
             (true, false) => Typed::statement(code),
         })
     }
 
-    /// `pass` is given the label that ends the loop.
+    /// A loop, where `pass` gives the code of its body.
     pub(super) fn iterate(
         &mut self,
         iterations: &[Iteration],
         body: &Term,
-        pass: &mut dyn FnMut(&mut Elaborator, VariableId) -> Checked<Expr>,
+        pass: &mut dyn FnMut(&mut Elaborator) -> Checked<Expr>,
     ) -> Checked<Expr> {
-        let (done, next) = (
-            self.variable("loop".into(), true),
-            self.variable("pass".into(), true),
-        );
-        let is_kept = terms::any(body, &mut |part| {
-            matches!(
-                &*part.kind,
-                TermKind::Lambda(..) | TermKind::Generate(_) | TermKind::Define(..)
-            )
-        });
+        let [done, next] = ["loop", "pass"].map(|wish| self.variable(wish.into(), true));
         let yields = terms::any(body, &mut |part| matches!(&*part.kind, TermKind::Yield(_)));
-        let leave_unless = |test: Expr| {
-            when(
-                Expr::call(Op::Not, [test]),
-                Expr::call(Op::Return, [Expr::variable(done)]),
-            )
-        };
         let direct = self.context.frame().direct.take();
-        let result = self.in_layer(|this| {
-            let mut plan = Plan::default();
-            for iteration in iterations {
-                match iteration {
-                    Iteration::For(variable, source) => {
-                        this.add_iterator(&mut plan, variable, source, is_kept)?
-                    }
-                    Iteration::Filter(test) => plan.filters.push(this.test(test)?),
-                    Iteration::While(test) if plan.first.is_empty() => {
-                        plan.tests.push(this.test(test)?)
-                    }
-                    Iteration::While(test) => plan.first.push(leave_unless(this.test(test)?)),
-                    Iteration::Until(_) => continue,
-                }
-                if let Iteration::Filter(test) | Iteration::While(test) = iteration {
-                    let facts = this.facts_from(test, true);
-                    this.context.facts.extend(facts);
-                }
-            }
+        let repeated = self.in_layer(|this| {
+            let mut plan = this.plan(iterations, body, done)?;
             this.context.frame().loops.push((done, next));
-            let body = this.assuming(Vec::new(), |this| pass(this, done));
+            let body = this.assuming(Vec::new(), |this| pass(this));
             this.context.frame().loops.pop();
             let body = Expr::call(Op::Block, [Expr::variable(next), body?]);
-            let mut pass = vec![if plan.filters.is_empty() {
-                body
-            } else {
-                when(Expr::call(Op::And, plan.filters), body)
+            let mut pass = vec![match std::mem::take(&mut plan.filters) {
+                filters if filters.is_empty() => body,
+                filters => when(Expr::call(Op::And, filters), body),
             }];
             for iteration in iterations {
                 if let Iteration::Until(test) = iteration {
-                    pass.push(leave_unless(Expr::call(Op::Not, [this.test(test)?])));
+                    pass.push(leave_unless(Expr::call(Op::Not, [this.test(test)?]), done));
                 }
             }
-            Ok(
-                match plan
-                    .only_list
-                    .filter(|_| plan.before.len() == 1 && plan.tests.len() == 1 && !yields)
-                {
-                    Some((item, items)) => Expr::call(
-                        Op::DoList,
-                        [
-                            Expr::variable(item),
-                            items,
-                            block([&plan.first[1..], &pass].concat()),
-                        ],
-                    ),
-                    None => {
-                        let repeated = Expr::call(
-                            Op::While,
-                            [
-                                Expr::call(Op::And, plan.tests),
-                                block([plan.first, pass, plan.steps].concat()),
-                            ],
-                        );
-                        block([plan.before, vec![repeated]].concat())
-                    }
-                },
-            )
+            // A generator cannot be suspended inside `DoList`.
+            plan.only_list.take_if(|_| yields);
+            Ok(plan.around(pass))
         });
         self.context.frame().direct = direct;
-        Ok(Expr::call(
-            Op::Block,
-            [Expr::variable(done), block([result?, unset()])],
-        ))
+        let body = block([repeated?, unset()]);
+        Ok(Expr::call(Op::Block, [Expr::variable(done), body]))
     }
 
-    fn add_iterator(
-        &mut self,
-        plan: &mut Plan,
-        variable: &Term,
-        source: &Term,
-        is_kept: bool,
-    ) -> Checked<()> {
+    fn plan(&mut self, iterations: &[Iteration], body: &Term, done: VariableId) -> Checked<Plan> {
+        let mut plan = Plan {
+            has_closures: terms::any(body, &mut |part| {
+                use TermKind::{Define, Generate, Lambda};
+                matches!(&*part.kind, Lambda(..) | Generate(_) | Define(..))
+            }),
+            ..Plan::default()
+        };
+        for iteration in iterations {
+            match iteration {
+                Iteration::For(variable, source) => {
+                    self.add_iterator(&mut plan, variable, source)?
+                }
+                Iteration::Filter(test) => plan.filters.push(self.test(test)?),
+                Iteration::While(test) if plan.first.is_empty() => {
+                    plan.tests.push(self.test(test)?)
+                }
+                Iteration::While(test) => plan.first.push(leave_unless(self.test(test)?, done)),
+                Iteration::Until(_) => {}
+            }
+            if let Iteration::Filter(test) | Iteration::While(test) = iteration {
+                let facts = self.facts_from(test, true);
+                self.context.facts.extend(facts);
+            }
+        }
+        Ok(plan)
+    }
+
+    fn add_iterator(&mut self, plan: &mut Plan, variable: &Term, source: &Term) -> Checked<()> {
         let (name, of) = declared(variable);
         let of = of.map(|of| self.type_of(of)).transpose()?;
         let Some(name) = name_of(name) else {
-            return self.add_unpacking_iterator(plan, name, source, is_kept);
+            return self.add_unpacking_iterator(plan, name, source);
         };
         if let Some(range) = self.range(source, of.as_ref())? {
-            self.add_counter(plan, name, range, is_kept);
+            self.add_counter(plan, name, range);
             return Ok(());
         }
         let (source, kind, item) = self.source(source, of.as_ref())?;
-        let cursor = self.variable(
-            if kind == Source::List {
-                "rest"
-            } else {
-                "source"
-            }
-            .into(),
-            true,
-        );
-        let (at, item) = (
-            |name: &str| call(name, [Expr::variable(cursor)]),
-            self.loop_variable(name, &item),
-        );
+        let wish = match kind {
+            Source::List | Source::Tails => "rest",
+            Source::Generator | Source::Array => "source",
+        };
+        let cursor = self.variable(wish.into(), true);
+        let item = self.loop_variable(name, &item);
+        let at = |name: &str| call(name, [Expr::variable(cursor)]);
         plan.only_list = (kind == Source::List).then(|| (item, source.clone()));
         plan.before.push(bind(cursor, source));
         let (test, current, step) = match kind {
             Source::List => (at("consp"), at("car"), Some(assign(cursor, at("cdr")))),
+            Source::Tails => (
+                at("consp"),
+                Expr::variable(cursor),
+                Some(assign(cursor, at("cdr"))),
+            ),
             Source::Generator => (at("Next"), at("Current"), None),
             Source::Array => {
                 let index = self.variable("index".into(), true);
@@ -214,17 +201,16 @@ impl Elaborator {
         plan: &mut Plan,
         variables: &Term,
         source: &Term,
-        is_kept: bool,
     ) -> Checked<()> {
         let (_, item) = each_of(source);
-        self.add_iterator(plan, &item, source, is_kept)?;
+        self.add_iterator(plan, &item, source)?;
         let item = self.infer(&item)?;
         let names = terms::items(variables).iter();
         let names: Option<Vec<Symbol>> = names.map(|name| name_of(declared(name).0)).collect();
         match (names, item.of.shape()) {
             (Some(names), Shape::Cross(parts)) if names.len() == parts.len() => {
                 for (index, name) in names.into_iter().enumerate() {
-                    let part = super::code::field(item.code.clone(), parts, index);
+                    let part = field(item.code.clone(), parts, index);
                     plan.first
                         .push(bind(self.local(name, &parts[index].of), part));
                 }
@@ -237,7 +223,7 @@ impl Elaborator {
 
     fn loop_variable(&mut self, name: Symbol, of: &Type) -> VariableId {
         let id = self.local(name, of);
-        if name.as_str() == " item" {
+        if name.as_str() == ITEM {
             self.variables.all[id.0].wish = "item".into();
         }
         id
@@ -245,6 +231,9 @@ impl Elaborator {
 
     /// The code of what a loop runs through, its kind, and the type of its items.
     fn source(&mut self, source: &Term, item: Option<&Type>) -> Checked<(Expr, Source, Type)> {
+        if let Some(list) = self.tails_of(source) {
+            return Ok((list.code, Source::Tails, list.of));
+        }
         let expected = item
             .map(|item| self.known("List", [item.clone()]))
             .and_then(|list| self.check(source, &list).ok());
@@ -291,6 +280,19 @@ impl Elaborator {
             }
         }
         Err(failure.unwrap_or_else(|| Failure::new(source, Cause::Unknown("generator".into()))))
+    }
+
+    /// The list in SPAD's `for rest in tails list`.
+    fn tails_of(&mut self, source: &Term) -> Option<Typed> {
+        let (name, [list]) = application(source)? else {
+            return None;
+        };
+        if name.as_str() != "tails" || self.language != Language::Spad {
+            return None;
+        }
+        let list = self.infer(list).ok()?;
+        let mut views = self.views(&list).into_iter();
+        views.find(|view| self.arguments_of(&view.of, "List").is_some())
     }
 
     /// `low..high by step`, if it counts with integers.
@@ -361,15 +363,17 @@ impl Elaborator {
     }
 
     /// The ends and the step are computed once. A closure keeps the value of its own pass.
-    fn add_counter(&mut self, plan: &mut Plan, name: Symbol, range: Range, is_kept: bool) {
+    fn add_counter(&mut self, plan: &mut Plan, name: Symbol, range: Range) {
         let variable = self.loop_variable(name, &range.of);
-        let counter = if is_kept {
+        let counter = if plan.has_closures {
             self.variable("count".into(), true)
         } else {
             variable
         };
-        plan.first
-            .extend(is_kept.then(|| bind(variable, Expr::variable(counter))));
+        plan.first.extend(
+            plan.has_closures
+                .then(|| bind(variable, Expr::variable(counter))),
+        );
         let is_steady = range.low.op().is_none();
         let start = plan.before.len();
         let mut once = |wish: &str, code: Expr| match code.is_constant() {
@@ -435,9 +439,7 @@ impl Elaborator {
     }
 }
 
-struct Range {
-    low: Expr,
-    high: Option<Expr>,
-    step: Expr,
-    of: Type,
+fn leave_unless(test: Expr, done: VariableId) -> Expr {
+    let leave = Expr::call(Op::Return, [Expr::variable(done)]);
+    when(Expr::call(Op::Not, [test]), leave)
 }

@@ -112,7 +112,8 @@ mod tests {
 
     #[test]
     fn names_that_could_meet_stay_apart() {
-        let names = "0 zero zero? isZero + plus reverse! reverseInPlace is? isX! isXInPlace? x' x_ a_b a-b List if";
+        let names = "0 zero zero? isZero + plus reverse! reverseInPlace is? isX! isXInPlace? \
+                     x' x_ a_b a-b List if";
         let mut spellings: Vec<&str> = names
             .split(' ')
             .map(|name| spelled(name.into()).as_str())

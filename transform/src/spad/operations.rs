@@ -5,6 +5,7 @@ use transcas_runtime::spad::Language;
 use transcas_script::Symbol;
 
 use super::Elaborator;
+use super::calls::{keep_least, prefer};
 use super::code::{closure, nothing, plain_call};
 use super::expressions::Typed;
 use super::failure::{Cause, Checked, Failure};
@@ -95,27 +96,11 @@ impl Elaborator {
             return Ok(signatures);
         }
         signatures.retain(|known| known.arguments.len() == head.first_parameters().len());
-        let (mut written, mut hinted) = (Vec::new(), Vec::new());
-        for part in head
-            .first_parameters()
-            .iter()
-            .map(|part| {
-                declared(part)
-                    .1
-                    .or(Some(part).filter(|part| matches!(&*part.kind, TermKind::Text(_))))
-            })
-            .chain([head.result.as_ref()])
-        {
-            written.push(part.map(|of| self.type_of(of)).transpose()?);
-        }
-        for parameter in head.first_parameters() {
-            hinted.push(
-                parameter_name(parameter)
-                    .and_then(|name| self.binding(name))
-                    .filter(|known| known.place == Place::Declared)
-                    .map(|known| known.of),
-            );
-        }
+        let written = self.types_in_head(head)?;
+        let parameters = head.first_parameters().iter();
+        let hinted: Vec<Option<Type>> = parameters
+            .map(|parameter| self.declared_type(parameter_name(parameter)?))
+            .collect();
         let representation = self.representation_of(&own).unwrap_or_else(|| own.clone());
         let fits = |known: &Signature, given: &[Option<Type>], is_exact: bool| {
             let is_same = |known: &Type, given: &Type| {
@@ -130,25 +115,27 @@ impl Elaborator {
                 .all(|(known, given)| given.as_ref().is_none_or(|given| is_same(known, given)))
         };
         signatures.retain(|known| fits(known, &written, false));
-        let mut prefer = |test: &mut dyn FnMut(&Signature) -> bool| {
-            let preferred: Vec<Signature> = signatures
-                .iter()
-                .filter(|known| test(known))
-                .cloned()
-                .collect();
-            if !preferred.is_empty() {
-                signatures = preferred;
-            }
-        };
-        prefer(&mut |known| fits(known, &written, true));
-        prefer(&mut |known| fits(known, &hinted, true));
-        prefer(&mut |known| {
+        prefer(&mut signatures, |known| fits(known, &written, true));
+        prefer(&mut signatures, |known| fits(known, &hinted, true));
+        prefer(&mut signatures, |known| {
             exports
                 .iter()
                 .find(|export| export.signature == *known)
                 .is_none_or(|export| self.decide(&export.paths) == Some(true))
         });
         Ok(signatures)
+    }
+
+    /// The type of each parameter and then of the result, where the head gives it.
+    fn types_in_head(&mut self, head: &Head) -> Checked<Vec<Option<Type>>> {
+        let parameters = head.first_parameters().iter().map(|parameter| {
+            let is_word = matches!(&*parameter.kind, TermKind::Text(_));
+            declared(parameter).1.or(is_word.then_some(parameter))
+        });
+        let written = parameters.chain([head.result.as_ref()]);
+        written
+            .map(|of| of.map(|of| self.type_of(of)).transpose())
+            .collect()
     }
 
     pub(super) fn definition(
@@ -182,30 +169,18 @@ impl Elaborator {
         self.defined.push((head.name, signature.clone()));
         let (variables, value) = function;
         let places: Vec<Expr> = variables.iter().map(|_| nothing()).collect();
-        let (kind, header) = match self.private_spelling(head.name, &signature) {
-            Some(spelling) => (
-                if signature.is_constant {
-                    "PrivateConstant"
-                } else {
-                    "Private"
-                },
-                plain_call(spelling, places),
-            ),
+        let private = self.private_spelling(head.name, &signature);
+        let kind = match (private, signature.is_constant) {
+            (Some(_), true) => "PrivateConstant",
+            (Some(_), false) => "Private",
+            (None, true) => "Constant",
+            (None, false) => "Operation",
+        };
+        let header = match private {
+            Some(spelling) => plain_call(spelling, places),
             None => {
-                let header = self.annotated_call(
-                    spelled(head.name),
-                    (&signature, &self.own_type()),
-                    places,
-                    |header| header,
-                );
-                (
-                    if signature.is_constant {
-                        "Constant"
-                    } else {
-                        "Operation"
-                    },
-                    header,
-                )
+                let meaning = (&signature, &self.own_type());
+                self.annotated_call(spelled(head.name), meaning, places, |header| header)
             }
         };
         Ok(plain_call(kind, [header, closure(&variables, value.code)]))
@@ -285,8 +260,7 @@ impl Elaborator {
                 Err(failure) => drop(first_failure.get_or_insert(failure)),
             }
         }
-        let least = fits.iter().map(|(rank, ..)| *rank).min();
-        fits.retain(|(rank, ..)| Some(*rank) == least);
+        keep_least(&mut fits, |(rank, ..)| *rank);
         match (fits.pop(), first_failure) {
             (Some((_, signature, function)), _) if fits.is_empty() => {
                 Ok((signature.clone(), function))

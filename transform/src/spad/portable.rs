@@ -9,12 +9,11 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use transcas_reader::{Source, Span};
 use transcas_runtime::spad::{Language, resolve, written_types};
-use transcas_script::{Origin, Symbol, Value};
+use transcas_script::{Origin, Symbol};
 
 use super::Elaborator;
-use super::code::{block, call, global, list, text};
+use super::code::{block, call, global, head, is_constructor, list, text};
 use super::names::spelled;
-use super::present::head;
 use super::resumable::resumable;
 use crate::comments::Outline;
 use crate::translation::{Form, Runtime, Translation};
@@ -62,10 +61,7 @@ fn needed_library(program: &[&Expr], language: Language) -> Vec<Expr> {
         .names()
         .map(|name| (spelled(name), name))
         .collect();
-    for statement in program
-        .iter()
-        .filter(|statement| matches!(head(statement), "Domain" | "Category"))
-    {
+    for statement in program.iter().filter(|statement| is_constructor(statement)) {
         unused.retain(|spelling, _| Some(*spelling) != name_of(&statement.operands()[0]));
     }
     let (mut constructors, mut mentioned): (Vec<Expr>, _) =
@@ -135,12 +131,11 @@ fn plain_statements(statement: &Expr) -> Vec<Expr> {
     statement.visit(&mut |node| {
         documentation.extend(node.documentation.clone().map(|text| (node.origin, text)))
     });
-    let mut plain = imported(
-        &resolve(&statement.to_value(Origin::NOWHERE, &|origin| origin)),
-        Origin::NOWHERE,
-    );
+    let resolved = resolve(&statement.to_value(Origin::NOWHERE, &|origin| origin));
+    let mut plain = Expr::verbatim(&resolved);
+    make_portable(&mut plain, Origin::NOWHERE);
     plain.rewrite(&mut |node| node.documentation = documentation.remove(&node.origin));
-    let statements = if matches!(head(statement), "Domain" | "Category") {
+    let statements = if is_constructor(statement) {
         plain.into_statements()
     } else {
         vec![plain]
@@ -155,93 +150,71 @@ fn plain_statements(statement: &Expr) -> Vec<Expr> {
     statements.into_iter().chain(declarations).collect()
 }
 
-/// The code as it is, but for the forms that only our own engine has.
-fn imported(code: &Value, outer: Origin) -> Expr {
-    let Value::Compound(compound) = code else {
-        return code
-            .as_atom()
-            .map_or_else(|| Expr::new(Kind::Literal(code.clone())), global);
+/// Replaces the forms that only our own engine has. Of the calls that come from one place in the
+/// source, only the outermost keeps that place.
+fn make_portable(code: &mut Expr, outer: Origin) {
+    let origin = code.origin;
+    let written = match (head(code), code.operands()) {
+        ("Invoke", [_, _, types, ..]) => written_types(&types.to_value(origin, &|origin| origin)),
+        _ => String::new(),
     };
-    let name = compound.name().unwrap_or_else(|| "Prog".into());
-    let mut operands: Vec<Expr> = compound
-        .arguments()
-        .map(|operand| imported(&operand, compound.origin()))
-        .collect();
-    let mut plain = match (name.as_str(), &mut operands[..]) {
+    for operand in code.operands_mut() {
+        make_portable(operand, origin);
+    }
+    match (head(code), code.operands_mut()) {
         ("Invoke", [domain, name, types, arguments @ ..]) => {
-            let written = compound
-                .arguments()
-                .nth(2)
-                .map(|types| written_types(&types))
-                .unwrap_or_default();
             let memory = Expr::call(Op::Quote, [Expr::call(Op::List, [Expr::integer(0)])]);
             let count = Expr::new(Kind::Literal(arguments.len().into()));
-            let found = call(
-                "Domain'Found",
-                [
-                    memory,
-                    domain.take(),
-                    name.take(),
-                    count,
-                    list(types.operands().to_vec()),
-                    text(&written),
-                ],
+            let types = list(types.operands().to_vec());
+            let request = [
+                memory,
+                domain.take(),
+                name.take(),
+                count,
+                types,
+                text(&written),
+            ];
+            *code = call(
+                "funcall",
+                [&[call("Domain'Found", request)], &*arguments].concat(),
             );
-            call("funcall", [&[found], &*arguments].concat())
         }
         ("Try", [body, clause]) if let [variable, handler] = clause.operands() => {
-            let outcome = || global("Try'outcome");
-            let attempt = call(
-                "catch",
-                [
-                    call("Key", [global("exception")]),
-                    call("list", [body.take()]),
-                ],
-            );
-            let handled = block([
-                call("Local", [variable.clone()]),
-                call(":=", [variable.clone(), outcome()]),
-                handler.clone(),
-            ]);
-            block([
-                call("Local", [outcome()]),
-                call(":=", [outcome(), attempt]),
-                call(
-                    "If",
-                    [
-                        call("consp", [outcome()]),
-                        call("car", [outcome()]),
-                        handled,
-                    ],
-                ),
-            ])
+            *code = attempt(body.take(), variable, handler);
         }
         // An operation's name may be that of a form, such as `push`.
-        (
-            "Fn",
-            [
-                Expr {
-                    kind: Kind::Call(header, _),
-                    ..
-                },
-                _,
-                ..,
-            ],
-        ) => {
-            *header = Op::List;
-            Expr::call(Op::Fn, operands)
+        ("Fn", [header, _, ..]) => {
+            if let Kind::Call(op, _) = &mut header.kind {
+                *op = Op::List;
+            }
         }
-        ("Generate", [function]) => {
-            resumable(function);
-            call("Generate", operands)
-        }
-        ("DoGrowingList", _) => call("DoList", operands),
-        _ => Expr::call(Op::of(name), operands),
-    };
-    plain.origin = if compound.origin() == outer {
+        ("Generate", [function]) => resumable(function),
+        ("DoGrowingList", operands) => *code = call("DoList", operands),
+        _ => {}
+    }
+    code.origin = if origin == outer {
         Origin::NOWHERE
     } else {
-        compound.origin()
+        origin
     };
-    plain
+}
+
+/// The value of the body comes in a list, and an exception bare.
+fn attempt(body: Expr, variable: &Expr, handler: &Expr) -> Expr {
+    let outcome = || global("Try'outcome");
+    let tag = call("Key", [global("exception")]);
+    let handled = block([
+        call("Local", [variable.clone()]),
+        call(":=", [variable.clone(), outcome()]),
+        handler.clone(),
+    ]);
+    let has_value = call("consp", [outcome()]);
+    block([
+        call("Local", [outcome()]),
+        call(
+            ":=",
+            [outcome(), call("catch", [tag, call("list", [body])])],
+        ),
+        call("If", [has_value, call("car", [outcome()]), handled]),
+    ])
 }

@@ -2,7 +2,7 @@
 
 use transcas_script::Value;
 
-use super::code::{block, global, plain_call};
+use super::code::{block, global, head, is_constructor, plain_call};
 use crate::tree::{Expr, Kind, Op};
 
 /// Before the passes: one reduction to 64 bits serves a whole sum or product.
@@ -34,7 +34,22 @@ pub(super) fn simplify_machine_arithmetic(code: &mut Expr) {
     });
 }
 
+/// After the passes.
 pub(super) fn statement(code: &mut Expr) {
+    drop_unset_values(code);
+    if is_constructor(code) || head(code) == "Extend" {
+        constructor(code);
+    }
+    function(code);
+    code.rewrite(&mut |node| match node.kind {
+        Kind::Truth(truth) => node.kind = global(if truth { "True" } else { "False" }).kind,
+        Kind::Literal(Value::Unbound) => node.kind = global("False").kind,
+        _ => {}
+    });
+}
+
+/// A variable needs a first value only if a closure copies it, and a loop needs no value.
+fn drop_unset_values(code: &mut Expr) {
     let mut captured = Vec::new();
     code.visit(&mut |node| {
         if let Some((Op::Fn, [_, names, _])) = node.parts() {
@@ -42,45 +57,41 @@ pub(super) fn statement(code: &mut Expr) {
         }
     });
     let is_unset = |code: &Expr| matches!(code.kind, Kind::Literal(Value::Unbound));
+    let is_needless = |statement: &Expr| match statement.parts() {
+        Some((Op::Assign, [name, value])) if is_unset(value) => {
+            name.as_name().is_some_and(|name| !captured.contains(&name))
+        }
+        _ => false,
+    };
     code.rewrite(&mut |node| {
         if let Kind::Call(Op::Prog, statements) = &mut node.kind {
-            // A loop's value means nothing.
             if statements.len() > 1 {
                 statements.pop_if(|last| is_unset(last));
             }
-            statements.retain(|statement| !matches!(statement.parts(), Some((Op::Assign, [name, value])) if is_unset(value) && name.as_name().is_some_and(|name| !captured.contains(&name))));
+            statements.retain(|statement| !is_needless(statement));
         }
     });
-    if matches!(head(code), "Domain" | "Category" | "Extend") {
-        constructor(code);
-    }
-    if let Kind::Call(op @ Op::Define, operands) = &mut code.kind
-        && let [_, body] = &mut operands[..]
+}
+
+/// `Define(f(x), [ e; ])` becomes `f(x) := e`.
+fn function(code: &mut Expr) {
+    use Op::{Assign, Block, DoList, Else, For, IfStatement, While};
+    let Kind::Call(op @ Op::Define, operands) = &mut code.kind else {
+        return;
+    };
+    let [_, body] = &mut operands[..] else {
+        return;
+    };
+    *op = Assign;
+    if let [only] = body.operands_mut()
+        && !matches!(
+            only.op(),
+            Some(IfStatement | Else | Assign | While | For | DoList | Block)
+        )
     {
-        *op = Op::Assign;
-        if let [only] = body.operands_mut()
-            && !matches!(
-                only.op(),
-                Some(
-                    Op::IfStatement
-                        | Op::Else
-                        | Op::Assign
-                        | Op::While
-                        | Op::For
-                        | Op::DoList
-                        | Op::Block
-                )
-            )
-        {
-            let only = only.take();
-            body.replace(only);
-        }
+        let only = only.take();
+        body.replace(only);
     }
-    code.rewrite(&mut |node| match node.kind {
-        Kind::Truth(truth) => node.kind = global(if truth { "True" } else { "False" }).kind,
-        Kind::Literal(Value::Unbound) => node.kind = global("False").kind,
-        _ => {}
-    });
 }
 
 /// `Domain(name, Fn({parameters, Self}, [ Exports(...); ... ]))` becomes a header and two blocks.
@@ -169,8 +180,4 @@ fn definition(code: &mut Expr, implied: &[Expr]) {
         .chain(state)
         .chain([body.take()])
         .collect();
-}
-
-pub(super) fn head(code: &Expr) -> &'static str {
-    code.op().map_or("", |op| op.symbol().as_str())
 }

@@ -5,9 +5,9 @@
 
 use std::rc::Rc;
 
-use transcas_grammars::spad::{Term, TermKind};
+use transcas_grammars::spad::{Term, TermKind, Typing};
 use transcas_runtime::lisp::local_name;
-use transcas_script::Symbol;
+use transcas_script::{Symbol, Value};
 
 use super::Elaborator;
 use super::code::{call, global, plain_call};
@@ -66,9 +66,7 @@ impl Elaborator {
     /// An argument that means nothing in SPAD is Lisp too.
     fn foreign_argument(&mut self, argument: &Term, language: &Term) -> Checked<Expr> {
         if let TermKind::Integer(digits) = &*argument.kind {
-            return Ok(Expr::new(Kind::Literal(transcas_script::Value::number(
-                digits,
-            ))));
+            return Ok(Expr::new(Kind::Literal(Value::number(digits))));
         }
         let value = self
             .infer(argument)
@@ -168,7 +166,12 @@ impl Elaborator {
                 head.name == primitive.name
                     && head.first_parameters().len() == primitive.parameters.len()
             };
-            definition.capsule.iter().any(|statement| terms::any(statement, &mut |part| matches!(&*part.kind, TermKind::Define(head, _) if Head::of(head).is_some_and(is_alike))))
+            let mut defines_it = |part: &Term| match &*part.kind {
+                TermKind::Define(head, _) => Head::of(head).is_some_and(is_alike),
+                _ => false,
+            };
+            let mut statements = definition.capsule.iter();
+            statements.any(|statement| terms::any(statement, &mut defines_it))
         };
         let primitives = self.primitives(*id);
         let inherited = primitives
@@ -218,9 +221,7 @@ fn template(body: &Term, parameter: &mut dyn FnMut(Symbol) -> Option<Expr>) -> O
     match &*body.kind {
         TermKind::Name(name) => parameter(Symbol::new(name)),
         TermKind::Integer(digits) => Some(Expr::integer(digits.parse().ok()?)),
-        TermKind::Typed(transcas_grammars::spad::Typing::Pretend, value, _) => {
-            template(value, parameter)
-        }
+        TermKind::Typed(Typing::Pretend, value, _) => template(value, parameter),
         TermKind::Apply(function, arguments) => {
             let op = Op::of(operation_name(&script_name(function)?)?);
             Some(Expr::call(

@@ -5,7 +5,7 @@ use transcas_grammars::spad::{Remark, RemarkKind};
 use transcas_reader::Span;
 use transcas_script::Origin;
 
-use super::present::head;
+use super::code::head;
 use crate::comments::{SourceComment, dedent_after_first_line};
 use crate::tree::{Expr, Op};
 

@@ -4,8 +4,7 @@
 //! `Yield` while control leaves from it, and blocks save their locals; and that number while
 //! control makes its way back, and blocks restore them.
 
-use super::code::{block, call, global};
-use super::present::head;
+use super::code::{block, call, global, head};
 use crate::tree::{Expr, Op};
 
 /// `Fn({}, captured, body)` becomes a closure that is given the generator and `at`, and gives `at`.

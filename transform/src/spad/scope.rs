@@ -63,8 +63,9 @@ pub(super) struct Frame {
     pub(super) layer: usize,
     pub(super) result: Option<Type>,
     pub(super) exit: Option<VariableId>,
+    pub(super) is_generator: bool,
     /// The type of what a generator yields, once it is known.
-    pub(super) yields: Option<Option<Type>>,
+    pub(super) yielded: Option<Type>,
     /// The labels for `break` and `iterate`.
     pub(super) loops: Vec<(VariableId, VariableId)>,
     /// Variables that must exist from the start, and those that nothing has mentioned yet.
@@ -197,8 +198,8 @@ impl Elaborator {
     }
 
     fn next_number(&mut self) -> usize {
-        self.numbers += 1;
-        self.numbers
+        self.last_number += 1;
+        self.last_number
     }
 
     pub(super) fn variable(&mut self, name: Symbol, temporary: bool) -> VariableId {
@@ -236,14 +237,10 @@ impl Elaborator {
     /// A variable of the elaborator's own, and a term that means it.
     pub(super) fn temporary(&mut self, wish: &str, of: &Type, like: &Term) -> (VariableId, Term) {
         let id = self.variable(wish.into(), true);
-        let name = format!(
-            " {}",
-            self.context
-                .layers
-                .last()
-                .map_or(0, |layer| layer.bindings.len())
-                + 1000 * self.context.layers.len()
-        );
+        // No source has a name with a blank. The same place gets the same name at each reading.
+        let layers = &self.context.layers;
+        let count = layers.last().map_or(0, |layer| layer.bindings.len());
+        let name = format!("{} {count}", layers.len());
         self.variable_types.insert(id, of.clone());
         self.bind(Symbol::new(&name), Place::Local(id), of.clone());
         (id, made(TermKind::Name(name.into()), like))
@@ -294,6 +291,12 @@ impl Elaborator {
             .flatten()
             .find(|binding| !binding.place.is_overloadable())
             .cloned()
+    }
+
+    /// The type that a declaration has given a name, if it has no value yet.
+    pub(super) fn declared_type(&self, name: Symbol) -> Option<Type> {
+        let binding = self.binding(name)?;
+        (binding.place == Place::Declared).then_some(binding.of)
     }
 
     /// The functions of a name, of which an inner one hides an outer one of the same type.

@@ -162,35 +162,8 @@ impl Elaborator {
         declared: Option<Type>,
         value: &Term,
     ) -> Checked<Typed> {
-        let depth = self.context.frames.len() - 1;
-        let is_free = self.context.frames[depth].free.contains(&name)
-            || self.context.frames[depth].yields.is_some();
-        let visible = self
-            .binding(name)
-            .filter(|known| known.place != Place::Alias);
-        // Aldor assigns to an outer variable after `free`, and SPAD to one of the capsule.
-        let reaches = |known: &Binding| {
-            known.frame == depth
-                || match self.language {
-                    Language::Aldor => is_free,
-                    Language::Spad => known.frame == 0 && (is_free || declared.is_none()),
-                }
-        };
-        let hint = visible
-            .as_ref()
-            .filter(|known| known.place == Place::Declared)
-            .map(|known| known.of.clone());
-        let existing = visible.filter(|known| {
-            known.place != Place::Declared
-                && reaches(known)
-                && !matches!(known.place, Place::Parameter(_))
-        });
-        let existing = existing.filter(|known| {
-            declared
-                .as_ref()
-                .is_none_or(|declared| *declared == known.of)
-                || known.frame == depth
-        });
+        let hint = self.declared_type(name);
+        let existing = self.assignable(name, declared.as_ref());
         let of = declared
             .clone()
             .or(hint.clone())
@@ -232,6 +205,27 @@ impl Elaborator {
             }
         };
         Ok(Typed::new(self.store(term, &binding, value.code), of))
+    }
+
+    /// The variable that an assignment to the name changes, unless it makes a new one.
+    fn assignable(&self, name: Symbol, declared: Option<&Type>) -> Option<Binding> {
+        let known = self.binding(name)?;
+        if matches!(
+            known.place,
+            Place::Alias | Place::Declared | Place::Parameter(_)
+        ) {
+            return None;
+        }
+        let depth = self.context.frames.len() - 1;
+        let frame = &self.context.frames[depth];
+        let is_free = frame.free.contains(&name) || frame.is_generator;
+        // Aldor assigns to an outer variable after `free`, and SPAD to one of the capsule.
+        let reaches_outer = match self.language {
+            Language::Aldor => is_free,
+            Language::Spad => known.frame == 0 && (is_free || declared.is_none()),
+        };
+        let has_its_type = declared.is_none_or(|declared| *declared == known.of);
+        (known.frame == depth || (reaches_outer && has_its_type)).then_some(known)
     }
 
     pub(super) fn new_place(&mut self, name: Symbol) -> Place {
@@ -301,10 +295,11 @@ impl Elaborator {
 
     fn is_assigned_twice(&mut self, name: Symbol) -> bool {
         let mut count = 0;
+        let is_target = |target: &Term| name_of(target) == Some(name);
         let mut is_second = |part: &Term| {
-            count += usize::from(
-                matches!(&*part.kind, TermKind::Assign(target, _) if items(target).iter().any(|target| name_of(target) == Some(name))),
-            );
+            if let TermKind::Assign(targets, _) = &*part.kind {
+                count += usize::from(items(targets).iter().any(is_target));
+            }
             count > 1
         };
         self.context
@@ -319,37 +314,47 @@ impl Elaborator {
         for target in targets {
             wanted.push(match declared(target) {
                 (_, Some(of)) => Some(self.type_of(of)?),
-                (name, None) => name_of(name)
-                    .and_then(|name| {
-                        self.own_binding(name).or_else(|| {
-                            self.binding(name)
-                                .filter(|known| known.place == Place::Declared)
-                        })
-                    })
-                    .map(|known| known.of),
+                (name, None) => name_of(name).and_then(|name| match self.own_binding(name) {
+                    Some(known) => Some(known.of),
+                    None => self.declared_type(name),
+                }),
             });
         }
         self.in_layer(|this| {
-            let (mut statements, parts) = match &*value.kind {
-                TermKind::Tuple(values) if values.len() == targets.len() => {
-                    let values = values.iter().zip(&wanted).map(|(value, wanted)| this.read(value, wanted.as_ref())).collect::<Checked<Vec<_>>>()?;
-                    let held = values.into_iter().map(|part| {
-                        let (id, name) = this.temporary("new", &part.of, value);
-                        (bind(id, part.code), name)
-                    });
-                    held.unzip()
-                }
-                _ => {
-                    let whole = this.infer(value)?;
-                    let is_several = |view: &Typed| matches!(view.of.shape(), Shape::Cross(parts) | Shape::Record(parts) if parts.len() == targets.len());
-                    let Some(whole) = this.views(&whole).into_iter().find(is_several) else { return refuse(value, "this does not give one value for each target") };
-                    this.unpacked(whole, value)
-                }
-            };
+            let (mut statements, parts) = this.held_apart(value, &wanted)?;
             for (target, part) in targets.iter().zip(parts) {
                 statements.push(this.effect(&made(TermKind::Assign(target.clone(), part), term))?);
             }
             Ok(Typed::statement(block(statements)))
         })
+    }
+
+    /// Statements that put one value for each target into a temporary, and a term for each.
+    fn held_apart(
+        &mut self,
+        value: &Term,
+        wanted: &[Option<Type>],
+    ) -> Checked<(Vec<Expr>, Vec<Term>)> {
+        if let TermKind::Tuple(values) = &*value.kind
+            && values.len() == wanted.len()
+        {
+            let parts = values.iter().zip(wanted);
+            let parts = parts.map(|(part, wanted)| self.read(part, wanted.as_ref()));
+            let parts = parts.collect::<Checked<Vec<_>>>()?;
+            let held = parts.into_iter().map(|part| {
+                let (id, name) = self.temporary("new", &part.of, value);
+                (bind(id, part.code), name)
+            });
+            return Ok(held.unzip());
+        }
+        let whole = self.infer(value)?;
+        let is_several = |view: &Typed| match view.of.shape() {
+            Shape::Cross(parts) | Shape::Record(parts) => parts.len() == wanted.len(),
+            _ => false,
+        };
+        match self.views(&whole).into_iter().find(is_several) {
+            Some(whole) => Ok(self.unpacked(whole, value)),
+            None => refuse(value, "this does not give one value for each target"),
+        }
     }
 }
