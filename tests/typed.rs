@@ -77,7 +77,11 @@ fn the_report_counts_each_definition_of_a_constructor() {
 
 #[test]
 fn documentation_stands_before_its_subject() {
-    let source = "++ A box.\nCrate() : with\n    size : % -> Integer\n      ++ how big\n  == add\n    size x == 3 -- always\n";
+    let source = "++ A box.\nCrate() : with\n    size : % -> Integer
+      ++ how big
+  == add
+    size x == 3 -- always
+";
     let text = String::from_utf8(on("a.spad", source, &["translate"]).output).unwrap();
     let lines: Vec<&str> = text.lines().map(str::trim).collect();
     let follows = |first: &str, next: &str| {
@@ -98,7 +102,9 @@ fn documentation_stands_before_its_subject() {
 
 #[test]
 fn a_file_may_use_a_constructor_of_a_later_one() {
-    let user = "Main() : with (main : () -> Void) == add\n    main() == messagePrint(word()$Words)$OutputForm\n";
+    let user = "Main() : with (main : () -> Void) == add
+    main() == messagePrint(word()$Words)$OutputForm
+";
     let words = "Words() : with (word : () -> String) == add\n    word() == \"later\"\n";
     let folder = folder_with(&[("a.spad", user.as_bytes()), ("b.spad", words.as_bytes())]);
     check(

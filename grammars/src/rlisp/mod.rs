@@ -34,11 +34,11 @@ pub const CUSTOM: &str = "*custom*";
 
 named_kinds! {
     enum Kind {
-        Error, Finish, Statement, Moded, Nothing, Where, Infix, Row, Prefix, Name, Number, Text, Brackets,
-        List, Mentioned, Applied, Group, Block, Declaration, Local, Label, Go, Return, If, While, Repeat,
-        For, ForEach, Action, ForAll, Condition, Rules, Lambda, Function, Procedure, ProcedureType, Heading,
-        Operator, Listing, Word, Custom, Quoted, Backquoted, DataAtom, DataList, Tail, DataVector,
-        DataQuoted, DataBackquoted, Fragment,
+        Error, Finish, Statement, Moded, Nothing, Where, Infix, Row, Prefix, Name, Number, Text,
+        Brackets, List, Mentioned, Applied, Group, Block, Declaration, Local, Label, Go, Return, If,
+        While, Repeat, For, ForEach, Action, ForAll, Condition, Rules, Lambda, Function, Procedure,
+        ProcedureType, Heading, Operator, Listing, Word, Custom, Quoted, Backquoted, DataAtom,
+        DataList, Tail, DataVector, DataQuoted, DataBackquoted, Fragment,
     }
 }
 

@@ -24,13 +24,13 @@ const ALIASES: &str = "lisp symbolic  join conc  goto go  quit bye  xmodule modu
 
 /// The statements of REDUCE's core that take a list of expressions.
 const LISTINGS: &str = "
-    accessors antisymmetric array assert_install assert_uninstall clear clearrules complex_conjugates
-    define defpoly depend dfp_commute display echopr editdef even exports factor flagop
-    generic_function imports in in_tex index infix korder let linear listargp load load_package mass
-    match matrix module mshell nodepend noncom nonzero notrealvalued odd off on operator order out
-    packages_to_load precedence print_indexed print_noindexed realvalued remember remfac remind rtypecar
-    saveas selfconjugate share shut structr switch symmetric tr trst unset untr untrst varname
-    vecdim vector weight write wtlevel";
+accessors antisymmetric array assert_install assert_uninstall clear clearrules complex_conjugates
+define defpoly depend dfp_commute display echopr editdef even exports factor flagop generic_function
+imports in in_tex index infix korder let linear listargp load load_package mass match matrix module
+mshell nodepend noncom nonzero notrealvalued odd off on operator order out packages_to_load
+precedence print_indexed print_noindexed realvalued remember remfac remind rtypecar saveas
+selfconjugate share shut structr switch symmetric tr trst unset untr untrst varname vecdim vector
+weight write wtlevel";
 
 const WORDS: &str = "bye cont endmodule faslend pause resetreduce retry showtime";
 const CUSTOM: &str = "declare struct";

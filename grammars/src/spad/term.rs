@@ -13,7 +13,7 @@ pub struct Term {
 /// Brackets that only group leave no trace. Macros are not expanded.
 #[derive(Clone, Debug)]
 pub enum TermKind {
-    /// An identifier or operator without its escapes. Axiom's `$`, `**` and `^=` are `%`, `^`, `~=`.
+    /// A name or operator without its escapes. Axiom's `$`, `**` and `^=` are `%`, `^`, `~=`.
     Name(Rc<str>),
     /// Decimal digits, whatever the radix in the source.
     Integer(Rc<str>),

@@ -6,8 +6,8 @@ use super::arguments::{character, designated_string, index, radix};
 use super::inline::{define_predicate, define_unary};
 
 /// The names of the characters up to the space, by code.
-const LOW_NAMES: &str = "Nul Soh Stx Etx Eot Enq Ack Bel Backspace Tab Newline Vt Page Return So Si \
-    Dle Dc1 Dc2 Dc3 Dc4 Nak Syn Etb Can Em Sub Esc Fs Gs Rs Us Space";
+const LOW_NAMES: &str = "Nul Soh Stx Etx Eot Enq Ack Bel Backspace Tab Newline Vt Page Return \
+    So Si Dle Dc1 Dc2 Dc3 Dc4 Nak Syn Etb Can Em Sub Esc Fs Gs Rs Us Space";
 
 /// Further names. The first for a character is the one that is printed, if it has no low name.
 const OTHER_NAMES: &[(&str, char)] = &[

@@ -17,7 +17,7 @@ pub(super) const BRIEF_SEARCH: usize = 256;
 /// name's letters, with 1 for `a` and 0 for `d`.
 macro_rules! define_accessors {
     ($engine:expr, $($name:literal $path:literal)*) => {$(
-        $engine.define_native($name, 1, 1, |engine, arguments| follow(engine, &arguments[0], $path));
+        $engine.define_native($name, 1, 1, |engine, list| follow(engine, &list[0], $path));
         define_quick!($engine, $name, unary, follow_pairs::<$path>);
         $engine.define_native(concat!("Setf'", $name), 2, 2, |engine, arguments| {
             store(engine, &arguments[0], &arguments[1], $path)

@@ -55,15 +55,6 @@ pub(super) fn install(engine: &mut Engine) {
         checked(engine, &arguments[0])?;
         Ok(script_name(engine, &arguments[0]).into())
     });
-    engine.define_native("Lisp'SymbolNamed", 1, 1, |engine, arguments| {
-        let found = arguments[0]
-            .as_atom()
-            .and_then(|name| symbol_of_script_name(engine, name));
-        engine.return_values(
-            found.clone().unwrap_or(Value::FALSE),
-            [found.is_some().into()],
-        )
-    });
 }
 
 #[inline]

@@ -170,7 +170,8 @@ impl Step {
                 ),
                 _ => {
                     return Err(
-                        "each `Yield` to be a statement, inside only blocks, `if`, `While` and `For`",
+                        "each `Yield` to be a statement, inside only blocks, `if`, `While` and \
+                         `For`",
                     );
                 }
             },

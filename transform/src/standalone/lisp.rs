@@ -157,17 +157,10 @@ impl Symbols {
         }
         let interns = self.calls_any(INTERNING);
         let own = program.fixed.keys().chain(&program.changing);
-        // A switch declares its variable, whose name it computes.
-        let mut switches = BTreeSet::new();
-        for part in program.parts().filter(|_| self.is_standard_lisp) {
-            part.visit(&mut |it| {
-                switches.extend(
-                    it.as_name()
-                        .filter(|it| it.starts_with("star'"))
-                        .map(str::to_owned),
-                )
-            });
-        }
+        let switches = match self.is_standard_lisp {
+            true => standard_lisp::switch_variables(program),
+            false => BTreeSet::new(),
+        };
         for spelling in own
             .chain(&program.globals)
             .chain(&self.macros)

@@ -1,10 +1,12 @@
 //! What linking has to know of Standard Lisp, beyond what it shares with Common Lisp.
 
+use std::collections::BTreeSet;
+
 use transcas_printer::{Node, NodeKind};
 use transcas_runtime::lisp::local_name;
 use transcas_runtime::lisp::standard::{inverted, resolved_name};
 
-use super::program::Statement;
+use super::program::{Program, Statement};
 use super::syntax::{Tree, block, call, held, name};
 
 /// A function of Common Lisp, and those of Standard Lisp that use symbols as it does.
@@ -38,6 +40,18 @@ pub(super) fn likenesses(function: &str) -> impl Iterator<Item = &'static str> {
 /// The script name of the function or variable that an identifier names.
 pub(super) fn spelling(symbol: &str) -> String {
     resolved_name(local_name(symbol).as_str().into()).to_string()
+}
+
+/// A switch declares its variable, whose name it computes.
+pub(super) fn switch_variables(program: &Program) -> BTreeSet<String> {
+    let mut found = BTreeSet::new();
+    for part in program.parts() {
+        part.visit(&mut |node| {
+            let variable = node.as_name().filter(|it| it.starts_with("star'"));
+            found.extend(variable.map(str::to_owned));
+        });
+    }
+    found
 }
 
 /// Gives the statements of a translation the names that the runtime's own files use.

@@ -8,7 +8,7 @@ use transcas_reader::{Diagnostic, Span};
 use transcas_runtime::lisp::{character_denoted, local_name, name_of_spelling};
 
 use super::format::directives;
-use super::link::{Linked, Linker, Need};
+use super::link::{Linked, Linker, Need, Piece};
 use super::lisp::{is_float, is_operator, symbols_in};
 use super::program::Statement;
 use super::syntax::Tree;
@@ -107,7 +107,7 @@ pub(super) fn find(
     };
     let deep = deep_functions(linker);
     let (mut seen, mut warnings) = (BTreeSet::new(), Vec::new());
-    for (statement, (_, needs)) in linker.program.statements.iter().zip(&linked.program) {
+    for (statement, Piece { needs, .. }) in linker.program.statements.iter().zip(&linked.program) {
         let mut found: Vec<(Reason, String)> = Vec::new();
         for need in needs {
             let word = name_of(need)
@@ -168,7 +168,7 @@ fn tainted(linked: &Linked) -> BTreeMap<&Need, Reason> {
     let mut tainted = BTreeMap::new();
     loop {
         let count = tainted.len();
-        for (need, (_, needs)) in &linked.runtime {
+        for (need, Piece { needs, .. }) in &linked.runtime {
             let is_guarded = GUARDED
                 .split_whitespace()
                 .any(|it| Some(it) == name_of(need));
@@ -219,7 +219,6 @@ impl Survey<'_> {
     }
 
     fn inspect(&self, node: &Node, found: &mut Vec<(Reason, String)>) {
-        let evaluates = self.linker.symbols.calls_any("eval coerce compile");
         let mut note = |reason, word: &str| found.push((reason, word.to_owned()));
         if let Some(text) = node.as_text() {
             if !text.is_ascii() {
@@ -230,25 +229,39 @@ impl Survey<'_> {
             }
         }
         for (_, symbol) in symbols_in(node) {
-            let global = self.linker.global(&local_name(&symbol));
-            if global.as_ref().is_some_and(is_float)
-                && self.linker.symbols.calls_any("symbolValue eval")
-            {
-                note(Reason::Floats, &symbol);
-            }
-            let is_known = matches!(&*symbol, "QUOTE" | "IF" | "PROGN" | "FUNCTION");
-            let is_macro = self.linker.symbols.is_macro(&symbol);
-            if self.linker.symbols.calls_any("eval") && is_macro && !is_known
-                || evaluates && symbol == "LAMBDA"
-            {
-                note(Reason::Eval, &symbol);
-            } else if self.calls_data && !is_operator(&symbol) {
-                let reason = self
-                    .tainted
-                    .get(&Need::Value(self.linker.symbols.spelling(&symbol)));
-                reason.into_iter().for_each(|it| note(it.clone(), &symbol));
-            }
+            self.inspect_symbol(&symbol, &mut |reason| note(reason, &symbol));
         }
+        self.inspect_call(node, &mut note);
+    }
+
+    fn inspect_symbol(&self, symbol: &str, note: &mut dyn FnMut(Reason)) {
+        let symbols = self.linker.symbols;
+        let global = self.linker.global(&local_name(symbol));
+        if global.as_ref().is_some_and(is_float) && symbols.calls_any("symbolValue eval") {
+            note(Reason::Floats);
+        }
+        let is_beyond_eval = match symbol {
+            "QUOTE" | "IF" | "PROGN" | "FUNCTION" => false,
+            "LAMBDA" => symbols.calls_any("eval coerce compile"),
+            _ => symbols.calls_any("eval") && symbols.is_macro(symbol),
+        };
+        if is_beyond_eval {
+            note(Reason::Eval);
+        } else if self.calls_data
+            && !is_operator(symbol)
+            && let Some(reason) = self.against_function(symbol)
+        {
+            note(reason);
+        }
+    }
+
+    /// Why the function that a symbol names is not portable.
+    fn against_function(&self, symbol: &str) -> Option<Reason> {
+        let need = Need::Value(self.linker.symbols.spelling(symbol));
+        self.tainted.get(&need).cloned()
+    }
+
+    fn inspect_call(&self, node: &Node, note: &mut dyn FnMut(Reason, &str)) {
         let (head, operands) = node.parts();
         match (head, operands) {
             ("expt", [_, power])
@@ -277,18 +290,13 @@ impl Survey<'_> {
             ("Quote", [kind]) if kind.as_name() == Some("storageCondition") => {
                 note(Reason::Recursion, "STORAGE-CONDITION");
             }
-            _ if head.starts_with(char::is_lowercase)
-                && !matches!(head, "list" | "cons" | "eq" | "eql" | "equal") =>
-            {
+            _ if matches!(head, "funcall" | "apply" | "reduce") || head.starts_with("map") => {
                 // A function that is passed by its symbol.
-                let is_caller =
-                    matches!(head, "funcall" | "apply" | "reduce") || head.starts_with("map");
                 let passed = operands.iter().take(if head == "map" { 2 } else { 1 });
-                for (_, symbol) in passed.filter(|_| is_caller).flat_map(symbols_in) {
-                    let reason = self
-                        .tainted
-                        .get(&Need::Value(self.linker.symbols.spelling(&symbol)));
-                    reason.into_iter().for_each(|it| note(it.clone(), &symbol));
+                for (_, symbol) in passed.flat_map(symbols_in) {
+                    if let Some(reason) = self.against_function(&symbol) {
+                        note(reason, &symbol);
+                    }
                 }
             }
             _ => {}

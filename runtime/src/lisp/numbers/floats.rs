@@ -13,7 +13,8 @@ use crate::lisp::standard_symbol;
 macro_rules! define_elementary {
     ($engine:expr, $($name:literal $operation:literal $method:ident $(($other:literal))?,)*) => {$(
         $engine.define_native($name, 1 $(+ $other)?, 1 $(+ $other)?, |engine, arguments| {
-            let result = double(engine, &arguments[0])?.$method($(double(engine, &arguments[$other])?)?);
+            let first = double(engine, &arguments[0])?;
+            let result = first.$method($(double(engine, &arguments[$other])?)?);
             finite(engine, result, $operation, arguments)
         });
     )*};

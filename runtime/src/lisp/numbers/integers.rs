@@ -35,6 +35,27 @@ pub(super) fn install(engine: &mut Engine) {
     );
     define_unary!(
         engine,
+        "isqrt",
+        |value| { Some(IBig::from(UBig::try_from(value.to_integer()?).ok()?.sqrt()).into()) },
+        "UNSIGNED-BYTE"
+    );
+    engine.define_native("gcd", 0, MANY, |engine, all| {
+        fold(engine, all, 0, small_gcd, big_gcd)
+    });
+    engine.define_native("Integer'Power", 2, 2, power);
+    engine.define_native("Integer'Text", 2, 2, |engine, arguments| {
+        let (number, radix) = (
+            integer(engine, &arguments[0])?,
+            radix(engine, &arguments[1])?,
+        );
+        Ok(Value::text(format!("{:#}", number.in_radix(radix as _))))
+    });
+    install_bits(engine);
+}
+
+fn install_bits(engine: &mut Engine) {
+    define_unary!(
+        engine,
         "lognot",
         |value| Some((!value.to_integer()?).into()),
         "INTEGER"
@@ -50,12 +71,6 @@ pub(super) fn install(engine: &mut Engine) {
         "logcount",
         |value| Some(differing_bits(value)?.count_ones().into()),
         "INTEGER"
-    );
-    define_unary!(
-        engine,
-        "isqrt",
-        |value| { Some(IBig::from(UBig::try_from(value.to_integer()?).ok()?.sqrt()).into()) },
-        "UNSIGNED-BYTE"
     );
     engine.define_native("logand", 0, MANY, |engine, all| {
         fold(engine, all, -1, |a, b| Some(a & b), |a, b| a & b)
@@ -75,18 +90,7 @@ pub(super) fn install(engine: &mut Engine) {
     define_quick!(engine, "logxor", binary, |a, b| Some(
         (a.as_int()? ^ b.as_int()?).into()
     ));
-    engine.define_native("gcd", 0, MANY, |engine, all| {
-        fold(engine, all, 0, small_gcd, big_gcd)
-    });
     engine.define_native("ash", 2, 2, shift);
-    engine.define_native("Integer'Power", 2, 2, power);
-    engine.define_native("Integer'Text", 2, 2, |engine, arguments| {
-        let (number, radix) = (
-            integer(engine, &arguments[0])?,
-            radix(engine, &arguments[1])?,
-        );
-        Ok(Value::text(format!("{:#}", number.in_radix(radix as _))))
-    });
 }
 
 #[inline]

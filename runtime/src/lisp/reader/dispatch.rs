@@ -77,7 +77,7 @@ impl Builder<'_> {
                 .ok_or_else(|| fault(span, "no form before this has that label")),
             _ => Err(Failure::Syntax(
                 Diagnostic::error(span, "this `#` syntax is not standard")
-                    .with_hint("reader macros that a program defines are not supported"),
+                    .with_hint("give the file that defines its reader macro before this one"),
             )),
         }
     }

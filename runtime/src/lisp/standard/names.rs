@@ -37,7 +37,8 @@ pub(super) fn shared() -> impl Iterator<Item = &'static str> {
 thread_local! {
     static CONTESTED: LazyCell<FxHashSet<String>> = LazyCell::new(|| {
         let shared: FxHashSet<&str> = shared().collect();
-        STANDARD_NAMES.split_whitespace().filter(|name| !shared.contains(name)).map(local_name).collect()
+        let all = STANDARD_NAMES.split_whitespace();
+        all.filter(|name| !shared.contains(name)).map(local_name).collect()
     });
 }
 

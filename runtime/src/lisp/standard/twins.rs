@@ -32,7 +32,8 @@ pub(super) fn install(engine: &mut Engine) {
         "quotient" [Value::Int(u), Value::Int(v)] => u.checked_div(*v).map(Value::Int),
         "remainder" [Value::Int(u), Value::Int(v)] => u.checked_rem(*v).map(Value::Int),
         "id2string" [u] => atom_text(u, false).map(Value::text),
-        "orderp" [u, v] => symbol_name(u).zip(symbol_name(v)).map(|(u, v)| inverted(&u) <= inverted(&v)),
+        "orderp" [u, v] => symbol_name(u).zip(symbol_name(v))
+            .map(|(u, v)| inverted(&u) <= inverted(&v)),
     );
     install_lists(engine);
     install_identifiers(engine);

@@ -21,7 +21,7 @@ use super::draft::Draft;
 use super::program;
 use crate::{Options, RulesError, Translation};
 
-/// Translates RLISP and Standard Lisp sources that are one program, in the order in which they load.
+/// Translates RLISP and Standard Lisp sources that are one program, in their order of loading.
 ///
 /// It must run inside `transcas_script::with_deep_stack`.
 pub fn translate_reduce(

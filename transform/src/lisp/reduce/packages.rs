@@ -1,9 +1,9 @@
 //! Keeps apart the packages of a whole system, each of which is written to be compiled with only
 //! the system's core and the packages that it loads.
 //!
-//! What one folder's modules declare of syntax and forming is set aside when another folder's begin, and comes
-//! back where one of its packages is loaded. Otherwise a package that gives `+` a meaning of its own
-//! would change every package after it.
+//! What one folder's modules declare of syntax and forming is set aside when another folder's
+//! begin, and comes back where one of its packages is loaded. Otherwise a package that gives `+` a
+//! meaning of its own would change every package after it.
 
 use std::path::{Path, PathBuf};
 

@@ -12,6 +12,7 @@ use transcas_runtime::lisp::{Places, string_of, symbol_name};
 use transcas_script::{Engine, Outcome, Symbol, Value};
 
 use super::decimals;
+use crate::lisp::algebraic::has_evaluator;
 use crate::rules::explain;
 
 /// The syntax in force, which carries from file to file.
@@ -94,7 +95,7 @@ fn placed_datum(engine: &mut Engine, form: &Form) -> Value {
     let cursor = engine.extension::<Cursor>();
     let (mut places, source) = (std::mem::take(&mut cursor.places), cursor.source.clone());
     let exact = source
-        .filter(|_| crate::lisp::algebraic::has_evaluator(engine))
+        .filter(|_| has_evaluator(engine))
         .and_then(|source| decimals::made_exact(form, source.text()));
     let datum = datum(engine, exact.as_ref().unwrap_or(form), &mut places);
     let marker = identifier(engine, CUSTOM);
@@ -145,7 +146,7 @@ fn next_word(engine: &mut Engine) -> Outcome {
     engine.return_values(meaning, [written, next])
 }
 
-/// Reads the expression that starts with the current token. The next token is then the one after it.
+/// Reads the expression that starts with the current token. The next token then follows it.
 fn expression(engine: &mut Engine, is_procedure: bool) -> Outcome {
     let (source, syntax) = (source(engine)?, syntax(engine));
     let start = engine.extension::<Cursor>().current.start as usize;
@@ -170,6 +171,11 @@ impl Evaluator<'_> {
         let value = self.0.call(function, arguments);
         let value = value.map_err(|unwind| self.0.take_pending(unwind)).ok()?;
         (!value.is_false()).then_some(value)
+    }
+
+    fn refusal(&mut self, reason: String) -> Value {
+        let marker = identifier(self.0, "*refused*");
+        Value::pairs([marker, Value::text(reason)], Value::FALSE)
     }
 
     fn ask_about(&mut self, function: &str, word: &str, indicator: &str) -> Option<Value> {
@@ -221,12 +227,5 @@ impl Host for Evaluator<'_> {
         };
         self.0.extension::<Cursor>().results.insert(start, result);
         end
-    }
-}
-
-impl Evaluator<'_> {
-    fn refusal(&mut self, reason: String) -> Value {
-        let marker = identifier(self.0, "*refused*");
-        Value::pairs([marker, Value::text(reason)], Value::FALSE)
     }
 }

@@ -238,7 +238,7 @@ impl Reading {
     /// A system's packages are compiled, and a switch that one sets at top level is set only
     /// while that is done.
     fn is_for_compiler(&self, engine: &mut Engine, form: &Form) -> bool {
-        matches!(form.as_call(), Some((LISTING, [word, ..])) if matches!(word.as_name(), Some("on" | "off")))
+        matches!(statement_word(form, LISTING), Some("on" | "off"))
             && algebraic::has_evaluator(engine)
             && engine.extension::<Packages>().has_module(&self.file)
     }
@@ -352,7 +352,15 @@ enum Affects {
 
 /// `declare` and `struct` state types, which are not checked.
 fn is_type_declaration(form: &Form) -> bool {
-    matches!(form.as_call(), Some((CUSTOM, [word])) if matches!(word.as_name(), Some("declare" | "struct")))
+    matches!(statement_word(form, CUSTOM), Some("declare" | "struct"))
+}
+
+/// The word that a statement starts with, if the reader has marked it as one of this kind.
+fn statement_word<'f>(form: &'f Form, kind: &str) -> Option<&'f str> {
+    match form.as_call()? {
+        (operator, [word, ..]) if operator == kind => word.as_name(),
+        _ => None,
+    }
 }
 
 fn is_bare_expression(form: &Form) -> bool {
