@@ -94,16 +94,13 @@ impl Table {
         let precedence = level
             .parse()
             .map_err(|_| format!("`{word}` takes a precedence, and then operators in quotes"))?;
-        self.operators
-            .extend(literals(names)?.into_iter().map(|name| {
-                (
-                    (fixity, name),
-                    Binding {
-                        precedence,
-                        right_associative,
-                    },
-                )
-            }));
+        let binding = Binding {
+            precedence,
+            right_associative,
+        };
+        for name in literals(names)? {
+            self.operators.insert((fixity, name), binding);
+        }
         Ok(true)
     }
 
@@ -116,15 +113,10 @@ impl Table {
             .ok_or("a token is written as `%token NAME /regex/;`")?;
         let compiled = Regex::new(pattern).and_then(|_| Regex::new(&format!(r"\A(?:{pattern})")));
         let regex = compiled.map_err(|error| {
-            format!(
-                "the regex of `{name}` is faulty: {}",
-                error
-                    .to_string()
-                    .lines()
-                    .last()
-                    .unwrap_or_default()
-                    .trim_start_matches("error: ")
-            )
+            let explanation = error.to_string();
+            let reason = explanation.lines().last().unwrap_or_default();
+            let reason = reason.trim_start_matches("error: ");
+            format!("the regex of `{name}` is faulty: {reason}")
         })?;
         if regex.is_match("") {
             return Err(format!(

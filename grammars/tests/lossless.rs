@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use transcas_grammars::lisp;
+use transcas_grammars::rlisp::{self, Dialect};
 use transcas_grammars::script::{self, Operators};
 use transcas_reader::{Source, Tree};
 
@@ -46,6 +47,12 @@ proptest! {
     #[test]
     fn script_tokens_cover_the_text(text in texts()) {
         check(&Source::new("test", &text), &script::parse(&text, &mut Operators::standard()));
+    }
+
+    #[test]
+    fn rlisp_tokens_cover_the_text(text in texts()) {
+        let (tree, _) = rlisp::parse(&text, Dialect::Rlisp, Default::default());
+        check(&Source::new("test", &text), &tree);
     }
 
     #[test]

@@ -19,6 +19,7 @@
 
 pub mod algebra;
 mod control;
+mod embedded;
 pub mod lisp;
 pub mod portable;
 pub mod spad;
@@ -33,37 +34,29 @@ pub fn install(engine: &mut Engine) {
     engine.define_native("Runtime", 2, 3, request_runtime);
 }
 
+/// `Runtime(name, format)`, where Common Lisp may also name its main package.
 fn request_runtime(engine: &mut Engine, arguments: &[Value]) -> Outcome {
-    if !arguments[1]
-        .as_int()
-        .is_some_and(|version| (1..=FORMAT_VERSION).contains(&version))
-    {
-        let version = engine.show(&arguments[1]);
-        return Err(engine.abort(format!(
-            "format {version} needs a newer release of transcas"
-        )));
+    let (name, format) = (&arguments[0], &arguments[1]);
+    if !matches!(format, Value::Int(1..=FORMAT_VERSION)) {
+        let format = engine.show(format);
+        return Err(engine.abort(format!("format {format} needs a newer release of transcas")));
     }
     engine.make_file_strict();
-    if arguments[0].equals(&Value::text(lisp::standard::RUNTIME_NAME)) {
-        return lisp::standard::request(engine).map(|()| Value::TRUE);
+    let is_named = |known: &str| name.equals(&Value::text(known));
+    let mut typed = [spad::Language::Spad, spad::Language::Aldor].into_iter();
+    if let Some(language) = typed.find(|language| is_named(language.runtime_name())) {
+        spad::request(engine, language)?;
+    } else if is_named(lisp::standard::RUNTIME_NAME) {
+        lisp::standard::request(engine)?;
+    } else if is_named(lisp::RUNTIME_NAME) {
+        let package = match arguments.get(2) {
+            Some(given) => lisp::string_of(given)
+                .ok_or_else(|| engine.expected("the name of a package", given))?,
+            None => lisp::DEFAULT_PACKAGE.to_owned(),
+        };
+        lisp::request(engine, &package)?;
+    } else {
+        return Err(engine.expected("the name of a runtime", name));
     }
-    for language in [spad::Language::Spad, spad::Language::Aldor] {
-        if arguments[0].equals(&Value::text(language.runtime_name())) {
-            return spad::request(engine, language).map(|()| Value::TRUE);
-        }
-    }
-    if !arguments[0].equals(&Value::text(lisp::RUNTIME_NAME)) {
-        return Err(engine.expected("the name of a runtime", &arguments[0]));
-    }
-    let package = arguments.get(2).map(|name| {
-        lisp::string_of(name).ok_or_else(|| engine.expected("the name of a package", name))
-    });
-    lisp::request(
-        engine,
-        package
-            .transpose()?
-            .as_deref()
-            .unwrap_or(lisp::DEFAULT_PACKAGE),
-    )?;
     Ok(Value::TRUE)
 }

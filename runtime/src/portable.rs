@@ -3,21 +3,15 @@
 //! Each list holds names and texts of files. A definition hides those of the same name and
 //! parameters in later files.
 
-macro_rules! files {
-    ($($file:literal,)*) => {
-        &[$((concat!("portable/", $file), include_str!(concat!("../portable/", $file))),)*]
-    };
-}
-
-type Files = &'static [(&'static str, &'static str)];
+use crate::embedded::{Files, files};
 
 /// Declares the operators that the files below, and the files made from them, use.
 pub const OPERATORS: &str = include_str!("../portable/operators.ys");
 
 /// What the runtimes of all languages share.
-const NEUTRAL: Files = files!["records.ys", "control.ys", "closures.ys", "numbers.ys",];
+const NEUTRAL: Files = files!["portable": "records.ys", "control.ys", "closures.ys", "numbers.ys"];
 
-const LISP: Files = files![
+const LISP: Files = files!["portable":
     "lisp/control.ys",
     "lisp/data.ys",
     "lisp/hash-tables.ys",
@@ -26,7 +20,7 @@ const LISP: Files = files![
     "lisp/thrift.ys",
 ];
 
-const LISP_TWINS: Files = &[("lisp/twins.ys", include_str!("../lisp/twins.ys"))];
+const LISP_TWINS: Files = files!["lisp": "twins.ys"];
 
 /// The files of the Common Lisp runtime.
 pub fn lisp_files() -> impl Iterator<Item = (&'static str, &'static str)> {
@@ -36,15 +30,12 @@ pub fn lisp_files() -> impl Iterator<Item = (&'static str, &'static str)> {
 
 /// The files of the runtime of SPAD and Aldor.
 pub fn spad_files() -> impl Iterator<Item = (&'static str, &'static str)> {
-    const TWINS: Files = files!["spad.ys",];
-    TWINS
-        .iter()
-        .copied()
-        .chain(crate::spad::LIBRARIES)
-        .chain(lisp_files())
+    const TWINS: Files = files!["portable": "spad.ys"];
+    let own = [TWINS, crate::spad::LIBRARIES];
+    own.into_iter().flatten().copied().chain(lisp_files())
 }
 
-const STANDARD_LISP: Files = files!["standard-lisp/identifiers.ys",];
+const STANDARD_LISP: Files = files!["portable": "standard-lisp/identifiers.ys"];
 
 /// The files of the Standard Lisp runtime, which is built on that one.
 pub fn standard_lisp_files() -> impl Iterator<Item = (&'static str, &'static str)> {

@@ -1,6 +1,6 @@
 //! From the grammar's tree to prefix forms, as REDUCE's own reader gives them.
 
-use transcas_reader::{Diagnostic, Node};
+use transcas_reader::{Diagnostic, Node, Span};
 
 use super::form::{Form, FormKind};
 use super::lexemes::{self, Case, Lexeme};
@@ -112,7 +112,7 @@ impl View<'_> {
             match parts.pop_if(|_| is_arguments) {
                 Some((start, function)) => {
                     let arguments = self.each(&primary.children().collect::<Vec<_>>())?;
-                    let span = transcas_reader::Span::new(start, primary.span().end);
+                    let span = Span::new(start, primary.span().end);
                     parts.push((
                         start,
                         Form::list([vec![function], arguments].concat()).at(span),
@@ -131,8 +131,7 @@ impl View<'_> {
                     "an operator is missing after this",
                 ));
             }
-            form =
-                Form::list([function, form]).at(transcas_reader::Span::new(start, row.span().end));
+            form = Form::list([function, form]).at(Span::new(start, row.span().end));
         }
         Ok(form)
     }

@@ -141,16 +141,7 @@ impl Operators {
             };
             match (head.as_str(), arguments.as_slice()) {
                 ("Prog" | "LocalSymbols", parts) => waiting.extend(parts.iter().rev()),
-                (
-                    _,
-                    [
-                        Expr {
-                            kind: ExprKind::Text(name),
-                            ..
-                        },
-                        rest @ ..,
-                    ],
-                ) => {
+                (_, [name, rest @ ..]) if let ExprKind::Text(name) = &name.kind => {
                     let precedence = rest.first().map(|given| self.constant(given, 0));
                     self.obey(head, name, precedence);
                 }
@@ -186,15 +177,9 @@ impl Operators {
                 match (head.as_str(), arguments.as_slice()) {
                     ("+", [left, right]) => inner(left)?.checked_add(inner(right)?),
                     ("-", [left, right]) => inner(left)?.checked_sub(inner(right)?),
-                    (
-                        "OpPrecedence",
-                        [
-                            Expr {
-                                kind: ExprKind::Text(name),
-                                ..
-                            },
-                        ],
-                    ) => self.precedence(name),
+                    ("OpPrecedence", [name]) if let ExprKind::Text(name) = &name.kind => {
+                        self.precedence(name)
+                    }
                     _ => None,
                 }
             }

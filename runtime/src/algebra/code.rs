@@ -11,14 +11,13 @@ use super::expression::{any_part, contains, parts, substituted};
 use super::lisp_data::{from_lisp, to_lisp};
 use super::simplify::simplify;
 use super::{Item, rules, state, statements, switches};
+use crate::control::Compiled;
 use crate::lisp::standard;
 
 const RULES: &str = include_str!("../../algebra/rules.ys");
 
 const CONTROL: &str = "Prog If if else While Until For ForEach Block Return Labels Label Go Local \
     Define := ++ -- DestructiveAppend Untranslated Symbolic";
-
-type Compiled = Result<Code, &'static str>;
 
 pub(crate) fn install(engine: &mut Engine) {
     engine.define_native("Algebraic", 0, 0, |engine, _| {

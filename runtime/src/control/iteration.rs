@@ -13,11 +13,7 @@ pub(super) fn install(engine: &mut Engine) {
                 rest = pair.cdr();
                 each.visit(engine, item)?;
             }
-            if rest.is_false() {
-                Ok(rest)
-            } else {
-                each.reject(engine, rest, "list")
-            }
+            each.end_of_list(engine, rest)
         }))
     });
     engine.define_form("DoGrowingList", |engine, scope, call| {
@@ -28,11 +24,7 @@ pub(super) fn install(engine: &mut Engine) {
                 each.visit(engine, pair.car())?;
                 rest = pair.cdr();
             }
-            if rest.is_false() {
-                Ok(rest)
-            } else {
-                each.reject(engine, rest, "list")
-            }
+            each.end_of_list(engine, rest)
         }))
     });
     engine.define_form("DoTimes", |engine, scope, call| {
@@ -79,6 +71,14 @@ impl Each {
             engine.push_local(self.name, item);
             self.body.run(engine).map(Value::discard)
         })
+    }
+
+    #[inline(always)]
+    fn end_of_list(&self, engine: &mut Engine, end: Value) -> Outcome {
+        match end.is_false() {
+            true => Ok(end),
+            false => self.reject(engine, end, "list"),
+        }
     }
 
     #[cold]

@@ -13,11 +13,10 @@ use super::characters;
 use super::names::{local_name, name_of_plain};
 use super::packages::{self, intern, keyword, package_name};
 use super::symbols::{self, is_keyword, make_symbol, script_name, symbol_name, symbol_package};
+use crate::control::Compiled;
 
 /// Data that nest deeper than this are taken to be circular.
 const DEEPEST: usize = 5_000;
-
-type Compiled = Result<Code, &'static str>;
 
 pub(super) fn install(engine: &mut Engine) {
     engine.define_form("Quote", |engine, _, call| {

@@ -3,6 +3,7 @@
 
 use transcas_script::{Engine, Outcome, Value, interned};
 
+use super::DEFAULT_PACKAGE;
 use super::arguments::{designated_string, string};
 use super::arrays::string_of;
 use super::equality::hash_of_text;
@@ -11,7 +12,6 @@ use super::symbols::{is_standard, symbol_at_home, symbol_name, symbol_package};
 
 pub(super) const STANDARD: &str = "COMMON-LISP";
 pub(super) const KEYWORD: &str = "KEYWORD";
-const USER: &str = "COMMON-LISP-USER";
 /// The home of the symbols that stand for backquote and its commas.
 pub(super) const INTERNAL: &str = "TRANSCAS";
 
@@ -56,13 +56,13 @@ pub(super) fn install(engine: &mut Engine) {
         };
         add(&standard, EXTERNALS, name, symbol);
     }
-    let user = make_package(USER, Some("CL-USER"), Some(&standard));
+    let user = make_package(DEFAULT_PACKAGE, Some("CL-USER"), Some(&standard));
     let keywords = make_package(KEYWORD, None, None);
     let internal = make_package(INTERNAL, None, Some(&standard));
     *engine.extension() = Packages {
         standard: standard.clone(),
         keyword: keywords.clone(),
-        main_name: USER.to_owned(),
+        main_name: DEFAULT_PACKAGE.to_owned(),
     };
     let features = FEATURES.map(|name| keyword(engine, name));
     engine.set_global("'features'".into(), Value::pairs(features, Value::FALSE));

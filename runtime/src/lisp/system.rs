@@ -40,23 +40,24 @@ pub(super) fn install(engine: &mut Engine) {
     install_clock(engine);
 }
 
+/// When the runtime was loaded.
+struct Start(Instant);
+
+impl Default for Start {
+    fn default() -> Start {
+        Start(Instant::now())
+    }
+}
+
 fn install_clock(engine: &mut Engine) {
-    engine
-        .extension::<Option<Instant>>()
-        .get_or_insert_with(Instant::now);
+    *engine.extension() = Start::default();
     engine.define_native("Time'Microseconds", 0, 0, |engine, _| {
-        let elapsed = engine
-            .extension::<Option<Instant>>()
-            .map(|start| start.elapsed());
-        Ok(Value::Int(elapsed.unwrap_or_default().as_micros() as i64))
+        let elapsed = engine.extension::<Start>().0.elapsed();
+        Ok(Value::Int(elapsed.as_micros() as i64))
     });
     engine.define_native("Time'UnixSeconds", 0, 0, |_, _| {
-        Ok(Value::Int(
-            SystemTime::UNIX_EPOCH
-                .elapsed()
-                .unwrap_or_default()
-                .as_secs() as i64,
-        ))
+        let elapsed = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+        Ok(Value::Int(elapsed.as_secs() as i64))
     });
     engine.define_native("Time'Sleep", 1, 1, |engine, arguments| {
         outside_sandbox(engine)?;

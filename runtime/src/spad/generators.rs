@@ -129,53 +129,38 @@ impl Step {
             return Ok(Step::Plain(scope.operand(engine, code)));
         };
         let operands: Vec<Value> = call.arguments().collect();
-        Ok(
-            match (call.name().map_or("", Symbol::as_str), &operands[..]) {
-                ("Yield", [item]) => Step::Yield(scope.operand(engine, item)),
-                ("Prog", statements) => match statements
-                    .split_first()
-                    .and_then(|(first, rest)| Some((first.as_call(symbol::LOCAL)?.atoms()?, rest)))
-                {
-                    Some((locals, rest)) => Step::sequence(engine, scope, locals, rest)?,
-                    None => Step::sequence(engine, scope, Vec::new(), statements)?,
-                },
-                ("if" | "If", [test, branches @ ..]) => {
-                    let branches = branches
-                        .iter()
-                        .map(|branch| Step::compile(engine, scope, branch))
-                        .collect::<Result<_, _>>()?;
-                    Step::Choice(scope.operand(engine, test), branches)
-                }
-                ("else", [Value::Compound(first), otherwise]) => Step::compile(
-                    engine,
-                    scope,
-                    &Value::call("If", first.arguments().chain([otherwise.clone()])),
-                )?,
-                ("While", [test, body]) => Step::Loop(
-                    scope.operand(engine, test),
-                    Box::new(Step::compile(engine, scope, body)?),
-                ),
-                ("For", [start, test, step, body]) => {
-                    let pass = Value::call(symbol::PROG, [body.clone(), step.clone()]);
-                    Step::sequence(
-                        engine,
-                        scope,
-                        Vec::new(),
-                        &[start.clone(), Value::call("While", [test.clone(), pass])],
-                    )?
-                }
-                ("Block", [Value::Atom(label), body]) => Step::Block(
-                    *label,
-                    Box::new(Step::compile(engine, &scope.with_local(*label), body)?),
-                ),
-                _ => {
-                    return Err(
-                        "each `Yield` to be a statement, inside only blocks, `if`, `While` and \
-                         `For`",
-                    );
-                }
-            },
-        )
+        let mut inner = |code: &Value| Step::compile(engine, scope, code);
+        match (call.name().map_or("", Symbol::as_str), &operands[..]) {
+            ("Yield", [item]) => Ok(Step::Yield(scope.operand(engine, item))),
+            ("Prog", [first, rest @ ..])
+                if let Some(locals) = first.as_call(symbol::LOCAL).and_then(Compound::atoms) =>
+            {
+                Step::sequence(engine, scope, locals, rest)
+            }
+            ("Prog", statements) => Step::sequence(engine, scope, Vec::new(), statements),
+            ("if" | "If", [test, branches @ ..]) => {
+                let branches = branches.iter().map(inner).collect::<Result<_, _>>()?;
+                Ok(Step::Choice(scope.operand(engine, test), branches))
+            }
+            ("else", [Value::Compound(first), otherwise]) => inner(&Value::call(
+                "If",
+                first.arguments().chain([otherwise.clone()]),
+            )),
+            ("While", [test, body]) => {
+                let body = Box::new(inner(body)?);
+                Ok(Step::Loop(scope.operand(engine, test), body))
+            }
+            ("For", [start, test, step, body]) => {
+                let pass = Value::call(symbol::PROG, [body.clone(), step.clone()]);
+                let repeated = Value::call("While", [test.clone(), pass]);
+                Step::sequence(engine, scope, Vec::new(), &[start.clone(), repeated])
+            }
+            ("Block", [Value::Atom(label), body]) => {
+                let body = Step::compile(engine, &scope.with_local(*label), body)?;
+                Ok(Step::Block(*label, Box::new(body)))
+            }
+            _ => Err("each `Yield` to be a statement, inside only blocks, `if`, `While` and `For`"),
+        }
     }
 
     fn sequence(

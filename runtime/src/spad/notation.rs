@@ -64,34 +64,10 @@ impl Resolver {
                 .signature(self.code(domain), signature)
                 .map(|operands| ("Domain'Exports", operands)),
             ("Parent", [parent]) => Some(("Domain'Inherit", vec![own(), self.code(parent)])),
-            ("Operation", [header, rest @ ..]) => self
+            (word, [header, rest @ ..]) if let Some(definer) = definer(word) => self
                 .definition(header, rest)
-                .map(|operands| ("Domain'Define", operands)),
-            ("Constant", [header, rest @ ..]) => self
-                .definition(header, rest)
-                .map(|operands| ("Domain'DefineConstant", operands)),
-            ("Private", [header, rest @ ..]) => self
-                .definition(header, rest)
-                .map(|operands| ("Domain'DefinePrivate", operands)),
-            ("PrivateConstant", [header, rest @ ..]) => self
-                .definition(header, rest)
-                .map(|operands| ("Domain'DefinePrivateConstant", operands)),
-            ("Collect", [repetition]) => {
-                let start = [
-                    Value::call(symbol::LOCAL, [collected()]),
-                    Value::call(symbol::ASSIGN, [collected(), Value::atom("nil")]),
-                ];
-                Some((
-                    "Prog",
-                    start
-                        .into_iter()
-                        .chain([
-                            self.code(repetition),
-                            Value::call("nreverse", [collected()]),
-                        ])
-                        .collect(),
-                ))
-            }
+                .map(|operands| (definer, operands)),
+            ("Collect", [repetition]) => Some(("Prog", collection(self.code(repetition)))),
             ("Keep", [item]) => Some(("push", vec![self.code(item), collected()])),
             ("<<", _) => Some(("Put", self.all(&operands))),
             ("DoList", _) => Some(("DoGrowingList", self.all(&operands))),
@@ -196,6 +172,27 @@ impl Resolver {
         );
         Some(vec![own(), quoted(name), signature, function])
     }
+}
+
+/// The function of the runtime behind a kind of definition.
+fn definer(word: &str) -> Option<&'static str> {
+    Some(match word {
+        "Operation" => "Domain'Define",
+        "Constant" => "Domain'DefineConstant",
+        "Private" => "Domain'DefinePrivate",
+        "PrivateConstant" => "Domain'DefinePrivateConstant",
+        _ => return None,
+    })
+}
+
+/// The statements that give the list of what a loop keeps.
+fn collection(repetition: Value) -> Vec<Value> {
+    vec![
+        Value::call(symbol::LOCAL, [collected()]),
+        Value::call(symbol::ASSIGN, [collected(), Value::atom("nil")]),
+        repetition,
+        Value::call("nreverse", [collected()]),
+    ]
 }
 
 fn declaration(header: &Value, parts: &[Value]) -> Vec<Value> {

@@ -2,8 +2,8 @@
 
 use transcas_script::{Engine, Outcome, Value};
 
-use super::super::arguments::{index, list, string};
 use super::data::atom_text;
+use crate::lisp::arguments::{index, list, string};
 
 pub(super) fn install(engine: &mut Engine) {
     engine.define_library_native("string2list", 1, 1, |engine, arguments| {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 use transcas_script::{Engine, Outcome, Symbol, Value};
 
-use super::super::symbols::{is_symbol, script_name};
+use crate::lisp::symbols::{is_symbol, script_name};
 
 /// The names that have been macros or fexprs, whose operands are not simply evaluated.
 #[derive(Default)]

@@ -4,9 +4,9 @@ use dashu_int::IBig;
 use transcas_grammars::rlisp::{self, Form, FormKind};
 use transcas_script::{Engine, Outcome, Value};
 
-use super::super::arguments::string;
-use super::super::{Places, intern, string_of, symbol_name};
 use super::{Identifiers, inverted};
+use crate::lisp::arguments::string;
+use crate::lisp::{Places, intern, string_of, symbol_name};
 
 /// Portable Standard Lisp prints this many significant digits of a float.
 const FLOAT_DIGITS: usize = 6;

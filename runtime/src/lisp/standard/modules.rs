@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use transcas_script::{Engine, Outcome, Value};
 
-use super::super::arguments::{list, string};
+use crate::lisp::arguments::{list, string};
 
 /// A translation comes before its source.
 const EXTENSIONS: [&str; 3] = ["ys", "red", "sl"];

@@ -8,10 +8,10 @@ use std::cell::LazyCell;
 use rustc_hash::FxHashSet;
 use transcas_script::{Compound, Symbol, Value};
 
-use super::super::names::{local_name, name_of_plain};
-use super::super::packages::STANDARD_NAMES;
-use super::super::string_of;
 use super::PACKAGE;
+use crate::lisp::names::{local_name, name_of_plain};
+use crate::lisp::packages::STANDARD_NAMES;
+use crate::lisp::string_of;
 
 /// Besides `CAR`, `CDR` and their compositions.
 const SHARED: &str = "

@@ -3,11 +3,11 @@
 
 use transcas_script::{Engine, Outcome, Value};
 
-use super::super::equality::{equal as leaves_equal, is_eql};
-use super::super::symbols::{is_symbol, property};
-use super::super::{keyword, symbol_name};
 use super::data::{atom_text, identifier};
 use super::inverted;
+use crate::lisp::equality::{equal as leaves_equal, is_eql};
+use crate::lisp::symbols::{is_symbol, property};
+use crate::lisp::{keyword, symbol_name};
 
 /// Defines functions that need no engine. Each gives `None` to decline.
 macro_rules! define_plain {
