@@ -225,6 +225,41 @@ fn a_value_holds_for_each_order_of_symmetric_operands() {
 }
 
 #[test]
+fn division_keeps_coefficients_whole() {
+    check_values(
+        "",
+        &[
+            ("remainder(x^2, 2*x + 1)", "x**2"),
+            ("divide(x^2 + 1, x + 1)", "{x - 1,2}"),
+            ("divide(3*x^2 + y, 2*x + y)", "{x,x**2 - x*y + y}"),
+            ("divide(a*x^2*y + x, x*y + 1)", "{a*x,x*( - a + 1)}"),
+        ],
+    );
+}
+
+#[test]
+fn a_rule_for_a_derivative_holds_for_any_operand() {
+    check_values(
+        "operator f, g; for all x let df(f x, x) = f(x)^2;",
+        &[
+            ("df(f(2*z), z)", "2*f(2*z)**2"),
+            ("df(g(2*z), z)", "df(g(2*z),z)"),
+        ],
+    );
+}
+
+#[test]
+fn zero_is_false_and_both_sides_of_an_equation_have_values() {
+    check_values(
+        "set(mkid(x, 1), 2)$",
+        &[
+            ("if 0 then a else if 0 or 0 then b else c", "c"),
+            ("x1 = 3", "2=3"),
+        ],
+    );
+}
+
+#[test]
 fn a_switch_that_has_no_effect_gets_a_warning() {
     let source = "on exp, gcd;\noff mcd;";
     let translated = on_source(source, &["translate", "a.red", "-o", "a.ys"]);

@@ -9,7 +9,7 @@ use super::integration::{area, integral};
 use super::item::Item::{self, Scalar};
 use super::polynomial::{Kernel, Polynomial};
 use super::simplify::{self, product, quotient};
-use super::{Operator, library, state};
+use super::{Operator, library, rules, state};
 
 pub(super) fn operator(name: &str) -> Option<Operator> {
     Some(match name {
@@ -114,7 +114,7 @@ pub(super) fn derivative(engine: &mut Engine, whole: &Fraction, x: &Kernel) -> O
             sum = &sum + &product(engine, &Fraction::new(slope, below * below), &inner)?;
         }
     }
-    super::rules::reduced(engine, sum)
+    rules::reduced(engine, sum)
 }
 
 fn kernel_derivative(engine: &mut Engine, kernel: &Kernel, x: &Kernel) -> Outcome<Fraction> {
@@ -135,11 +135,43 @@ fn kernel_derivative(engine: &mut Engine, kernel: &Kernel, x: &Kernel) -> Outcom
         let count = (same.len() > 1).then(|| same.len().into());
         [same[0].value().clone()].into_iter().chain(count)
     });
-    simplify::kernel(
-        engine,
-        Value::call("df", [subject].into_iter().chain(written)),
-    )?
-    .scalar(engine)
+    let standing = Value::call("df", [subject].into_iter().chain(written));
+    if let Some(known) = rules::rewrite(engine, &standing)? {
+        return known.scalar(engine);
+    }
+    let chained = match head {
+        "df" => None,
+        _ => by_chain_rule(engine, head, &operands, x)?,
+    };
+    Ok(chained.unwrap_or_else(|| Fraction::kernel(standing)))
+}
+
+/// The derivative of a call, if rules give that of its operator in each operand that varies.
+fn by_chain_rule(
+    engine: &mut Engine,
+    operator: &str,
+    operands: &[Value],
+    x: &Kernel,
+) -> Outcome<Option<Fraction>> {
+    let (stand_in, mut terms) = (Value::atom("Operand'"), Vec::new());
+    for (at, operand) in operands.iter().enumerate() {
+        if !depends(engine, operand, x.value()) {
+            continue;
+        }
+        let mut general = operands.to_vec();
+        general[at] = stand_in.clone();
+        let question = Value::call("df", [Value::call(operator, general), stand_in.clone()]);
+        let Some(partial) = rules::rewrite(engine, &question)? else {
+            return Ok(None);
+        };
+        let partial = substituted(&partial.to_value(), &[(stand_in.clone(), operand.clone())]);
+        let inner = Value::call("df", [operand.clone(), x.value().clone()]);
+        terms.push(Value::call("*", [partial, inner]));
+    }
+    if terms.is_empty() {
+        return Ok(None);
+    }
+    simplify::scalar(engine, &joined("+", terms)).map(Some)
 }
 
 pub(super) fn limit(

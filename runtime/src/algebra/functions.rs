@@ -13,9 +13,8 @@ use super::item::Item::{self, Equation, List, Matrix, Scalar};
 use super::matching::variable_of;
 use super::polynomial::{Kernel, Polynomial};
 use super::simplify::{self, order, simplify};
-use super::{
-    Operator, factoring, library, matrices, partial_fractions, powers, printing, selection, state,
-};
+use super::switches::Switch;
+use super::{Operator, division, factoring, library, matrices, powers, printing, selection, state};
 
 /// An operator that takes operands of one shape.
 macro_rules! taking {
@@ -205,7 +204,11 @@ fn on_polynomials(name: &str) -> Option<Operator> {
             let (a, b) = (polynomial(engine, a)?, polynomial(engine, b)?);
             Some(Fraction::from((&a * &b.without(&a.gcd(&b))).positive()))
         }),
-        "remainder" => taking!(|engine, [a, b]| Some(remainder(engine, a, b)?)),
+        "remainder" => taking!(|engine, [a, b]| Some(division::remainder(engine, a, b)?)),
+        "divide" => taking!(|engine, [a, b]| {
+            let (quotient, rest) = division::divide(engine, a, b)?;
+            Some(List(vec![quotient.into(), rest.into()]))
+        }),
         "factorize" => taking!(|engine, [only]| Some(factorize(engine, only)?)),
         "resultant" => taking!(|engine, [a, b, x]| {
             let ((a, x), (b, _)) = (polynomial_in(engine, a, x)?, polynomial_in(engine, b, x)?);
@@ -292,10 +295,12 @@ fn select(engine: &mut Engine, operands: &[Value]) -> Outcome<Option<Item>> {
 }
 
 fn substitute(engine: &mut Engine, operands: &[Value]) -> Outcome<Option<Item>> {
-    let operands = simplify::each(engine, operands)?;
     let Some((whole, equations)) = operands.split_last() else {
         return Ok(None);
     };
+    let equations =
+        Switch::EvaluateLeftSides.off_during(engine, |engine| simplify::each(engine, equations))?;
+    let whole = simplify(engine, whole)?;
     let mut table = Vec::new();
     for equation in equations.iter().flat_map(Item::items).flat_map(Item::items) {
         let Equation(sides) = equation else {
@@ -394,30 +399,6 @@ fn polynomial_in(engine: &mut Engine, item: &Item, kernel: &Item) -> Outcome<(Fr
         0 => Ok((whole, kernel)),
         _ => Err(item.invalid(engine, "polynomial")),
     }
-}
-
-/// In the main kernel of the divisor. That of two integers is never negative, as in REDUCE.
-fn remainder(engine: &mut Engine, dividend: &Item, divisor: &Item) -> Outcome<Fraction> {
-    let (rest, divisor) = (dividend.scalar(engine)?, divisor.scalar(engine)?);
-    let Some(kernel) = divisor.above().main_kernel() else {
-        let by = divisor.to_integer().filter(|it| !it.is_zero());
-        let by = by.ok_or_else(|| Item::from(divisor).invalid(engine, "divisor"))?;
-        if let Some(integer) = rest.to_integer() {
-            return match by.is_positive() {
-                true => Ok(Fraction::integer(integer.rem_euclid(by))),
-                false => Err(Item::integer(by).invalid(engine, "modulus")),
-            };
-        }
-        let terms = polynomial(engine, dividend)?;
-        return Ok(Polynomial::from_iter(
-            terms.terms().map(|(it, factor)| (it.clone(), factor % &by)),
-        )
-        .into());
-    };
-    if rest.below().degree(kernel) + divisor.below().degree(kernel) > 0 {
-        return Err(engine.fail("`remainder` needs polynomials"));
-    }
-    Ok(partial_fractions::divide(&rest, &divisor, kernel).1)
 }
 
 fn factorize(engine: &mut Engine, item: &Item) -> Outcome<Item> {

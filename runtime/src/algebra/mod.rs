@@ -6,6 +6,7 @@
 
 mod calculus;
 mod code;
+mod division;
 mod expression;
 mod factoring;
 mod fraction;

@@ -239,7 +239,7 @@ pub(super) fn operator(name: &str) -> Option<Operator> {
     })
 }
 
-/// A name on the left stays as it is when it has a number as its value, as in REDUCE.
+/// Under `off evallhseqp`, a name on the left stays as it is when it has a number as its value.
 fn equation(engine: &mut Engine, sides: &[Value]) -> Outcome<Option<Item>> {
     let [left, right] = sides else {
         return Ok(None);

@@ -82,7 +82,12 @@ pub(super) struct Settings {
 impl Default for Settings {
     fn default() -> Settings {
         Settings {
-            on: vec![Switch::Nat, Switch::AllFactors, Switch::Precise],
+            on: vec![
+                Switch::Nat,
+                Switch::AllFactors,
+                Switch::Precise,
+                Switch::EvaluateLeftSides,
+            ],
             precision: 12,
             modulus: None,
         }
@@ -93,6 +98,37 @@ impl Switch {
     pub(super) fn is_on(self, engine: &mut Engine) -> bool {
         state(engine).settings.on.contains(&self)
     }
+
+    fn turn(self, engine: &mut Engine, is_wanted: bool) {
+        let on = &mut state(engine).settings.on;
+        on.retain(|it| *it != self);
+        on.extend(is_wanted.then_some(self));
+    }
+
+    pub(super) fn off_during<T>(
+        self,
+        engine: &mut Engine,
+        work: impl FnOnce(&mut Engine) -> T,
+    ) -> T {
+        let was_on = self.is_on(engine);
+        self.turn(engine, false);
+        let result = work(engine);
+        self.turn(engine, was_on);
+        result
+    }
+}
+
+/// Whether the program has asked for coefficients in which every division is exact.
+pub(super) fn divides_coefficients(engine: &mut Engine) -> Outcome<bool> {
+    let is_rational = engine
+        .global(variable("rational"))?
+        .is_some_and(|it| it.is_true());
+    Ok(is_rational || Switch::Rounded.is_on(engine) || Switch::Modular.is_on(engine))
+}
+
+/// The Lisp variable that shows a switch.
+fn variable(switch: &str) -> Symbol {
+    Symbol::new(&format!("star'{switch}"))
 }
 
 pub(super) fn set(engine: &mut Engine, written: &Value, is_wanted: bool) -> Outcome<()> {
@@ -105,11 +141,9 @@ pub(super) fn set(engine: &mut Engine, written: &Value, is_wanted: bool) -> Outc
         warn_once(engine, warning)?;
     }
     if let Support::Obeyed(switch) = support {
-        let on = &mut state(engine).settings.on;
-        on.retain(|it| *it != switch);
-        on.extend(is_wanted.then_some(switch));
+        switch.turn(engine, is_wanted);
     }
-    engine.set_global(Symbol::new(&format!("star'{name}")), is_wanted.into());
+    engine.set_global(variable(name), is_wanted.into());
     Ok(())
 }
 
