@@ -90,7 +90,11 @@ pub(super) fn entry_of_global(
     key: &Value,
 ) -> Outcome<Option<Value>> {
     let holder = engine.global(global)?.unwrap_or_default();
-    let found = table(engine, &holder)?.get(engine, key)?;
+    entry_of(engine, &holder, key)
+}
+
+pub(super) fn entry_of(engine: &mut Engine, holder: &Value, key: &Value) -> Outcome<Option<Value>> {
+    let found = table(engine, holder)?.get(engine, key)?;
     Ok(found.filter(|value| !value.is_false()))
 }
 

@@ -2,6 +2,7 @@
 //! `Value::Unbound` leaves the call to the script definition of the same name. That definition is
 //! written as a rule, with `<--`, because `:=` would drop the twin.
 
+mod generics;
 mod matchers;
 mod numbers;
 mod objects;
@@ -12,6 +13,7 @@ mod vectors;
 use transcas_script::Engine;
 
 pub(super) fn install(engine: &mut Engine) {
+    generics::install(engine);
     matchers::install(engine);
     numbers::install(engine);
     objects::install(engine);
