@@ -89,6 +89,13 @@ fn open_brackets_in_c_are_refused() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn ambiguous_cpp_is_refused_before_it_fills_the_memory() {
+    let finished = on("a.cpp", &"a<".repeat(1_000_000), "parse --max-memory 20");
+    check(&finished, 1, "", &["a.cpp", "`--max-memory 20`"]);
+}
+
+#[test]
 fn c_that_ends_too_soon_is_a_fault() {
     check(
         &on("a.c", "int f(void) { return (1); }", "parse"),

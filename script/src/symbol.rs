@@ -55,7 +55,9 @@ struct Table {
 
 impl Table {
     fn with_known_names() -> Table {
+        const USUAL_COUNT: usize = 3500;
         let mut table = Table::default();
+        table.symbols.reserve(USUAL_COUNT);
         for name in KNOWN_NAMES {
             table.insert(name);
         }

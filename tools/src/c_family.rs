@@ -1,18 +1,46 @@
 //! Reads C and C++ with tree-sitter, into the tree that the tools use.
 
+use std::ops::ControlFlow;
+
 use transcas_reader::{Diagnostic, Limit, Span};
 
 use crate::document::{Document, Node, Role, span_of};
 
 pub(crate) fn read(text: &str, language: &tree_sitter::Language) -> Document {
-    let mut parser = tree_sitter::Parser::new();
-    let tree = parser
-        .set_language(language)
-        .ok()
-        .and_then(|()| parser.parse(text, None));
     let mut builder = Builder::default();
-    let forms = tree.map_or_else(Vec::new, |tree| builder.forms(tree.root_node()));
+    let forms = match parse(text, language) {
+        Some(tree) => builder.forms(tree.root_node()),
+        None => {
+            let message = format!("parsing this file takes more memory than {}", Limit::Memory);
+            builder
+                .faults
+                .push(Diagnostic::error(Span::default(), message));
+            Vec::new()
+        }
+    };
     Document::new(text, forms, builder.comments, builder.faults)
+}
+
+/// The parser keeps every reading of ambiguous text, such as a long run of `a <` in C++, alive.
+fn parse(text: &str, language: &tree_sitter::Language) -> Option<tree_sitter::Tree> {
+    const REPORTS_PER_CHECK: usize = 256;
+    let resident = || memory_stats::memory_stats().map_or(0, |used| used.physical_mem);
+    let (at_start, mut reports) = (resident(), 0usize);
+    let mut guard = |_: &tree_sitter::ParseState| {
+        reports += 1;
+        let is_over = reports.is_multiple_of(REPORTS_PER_CHECK)
+            && resident().saturating_sub(at_start) > Limit::Memory.bytes();
+        if is_over {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    };
+    let mut parser = tree_sitter::Parser::new();
+    parser.set_language(language).ok()?;
+    let options = tree_sitter::ParseOptions::new().progress_callback(&mut guard);
+    let mut rest = |offset: usize, _| text.as_bytes().get(offset..).unwrap_or_default();
+    parser.parse_with_options(&mut rest, None, Some(options))
 }
 
 #[derive(Default)]

@@ -74,6 +74,12 @@ pub struct Operators {
     /// For each name, its meaning under each fixity.
     table: FxHashMap<Box<str>, [Option<Operator>; 4]>,
     longest: usize,
+    /// For each fixity, a bit for each first byte. It spares most tokens a search of the table.
+    initials: [u128; 4],
+}
+
+fn initial(name: &str) -> u128 {
+    1 << (name.bytes().next().unwrap_or_default() % 128)
 }
 
 impl Operators {
@@ -82,6 +88,7 @@ impl Operators {
         let mut operators = Operators {
             table: FxHashMap::default(),
             longest: 0,
+            initials: [0; 4],
         };
         for &(fixity, precedence, names) in STANDARD {
             for name in names.split(' ') {
@@ -98,6 +105,7 @@ impl Operators {
     /// Declares a left-associative operator, in place of any with that name and fixity.
     pub fn declare(&mut self, fixity: Fixity, name: &str, precedence: u32) {
         self.longest = self.longest.max(name.len());
+        self.initials[fixity as usize] |= initial(name);
         self.table.entry(name.into()).or_default()[fixity as usize] = Some(Operator {
             precedence,
             left_precedence: precedence,
@@ -112,6 +120,9 @@ impl Operators {
     }
 
     pub fn get(&self, fixity: Fixity, name: &str) -> Option<Operator> {
+        if self.initials[fixity as usize] & initial(name) == 0 {
+            return None;
+        }
         self.table.get(name)?[fixity as usize]
     }
 

@@ -1,5 +1,7 @@
 //! Code as data: holding, evaluating, backquote and `LocalSymbols`.
 
+use smallvec::SmallVec;
+
 use super::Compiled;
 use crate::compile::{Code, Scope};
 use crate::engine::Engine;
@@ -97,9 +99,10 @@ impl Engine {
         };
         self.step()?;
         let head = self.substitute(call.head(), replace)?;
-        let arguments = call
-            .arguments()
-            .map(|argument| self.substitute(&argument, replace));
-        Ok(call.rebuilt(head, arguments.collect::<Outcome<Vec<Value>>>()?))
+        let mut arguments = SmallVec::<[Value; 4]>::new();
+        for argument in call.arguments() {
+            arguments.push(self.substitute(&argument, replace)?);
+        }
+        Ok(call.rebuilt(head, arguments.drain(..)))
     }
 }
