@@ -46,8 +46,27 @@ pub(super) fn pair<'a>(engine: &mut Engine, value: &'a Value) -> Outcome<&'a Rc<
 /// A count or an index.
 #[inline]
 pub(super) fn index(engine: &mut Engine, value: &Value) -> Outcome<usize> {
-    let index = value.as_int().and_then(|small| usize::try_from(small).ok());
-    index.ok_or_else(|| type_error(engine, value, "UNSIGNED-BYTE"))
+    size(value).ok_or_else(|| type_error(engine, value, "UNSIGNED-BYTE"))
+}
+
+#[inline]
+pub(super) fn size(value: &Value) -> Option<usize> {
+    usize::try_from(value.as_int()?).ok()
+}
+
+pub(super) fn is_fixnum(value: &Value) -> bool {
+    const LIMIT: i64 = 1 << 62;
+    value
+        .as_int()
+        .is_some_and(|integer| (-LIMIT..LIMIT).contains(&integer))
+}
+
+#[inline]
+pub(super) fn field(record: &Value, index: usize) -> Option<Value> {
+    match record {
+        Value::Record(record) => record.get(index),
+        _ => None,
+    }
 }
 
 pub(super) fn integer(engine: &mut Engine, value: &Value) -> Outcome<IBig> {

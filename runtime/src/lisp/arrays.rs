@@ -3,7 +3,7 @@
 
 use transcas_script::{Engine, Outcome, Pair, Record, Value, symbol};
 
-use super::arguments::{index, list, type_error};
+use super::arguments::{index, list, size, type_error};
 use super::inline::{define_predicate, define_quick};
 use super::symbols::is_named;
 
@@ -106,11 +106,6 @@ fn set_aref(engine: &mut Engine, arguments: &[Value]) -> Outcome {
 #[inline]
 fn header(value: &Value) -> Option<&Record> {
     value.as_record(symbol::ARRAY).map(|record| &**record)
-}
-
-#[inline]
-fn size(value: &Value) -> Option<usize> {
-    usize::try_from(value.as_int()?).ok()
 }
 
 fn row_major_index(array: &Value, subscripts: &[Value]) -> Option<usize> {

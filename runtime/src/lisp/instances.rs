@@ -8,7 +8,7 @@ use transcas_script::{
     symbol,
 };
 
-use super::arguments::raise;
+use super::arguments::{field, raise};
 use super::hash_tables::entry_of_global;
 use crate::control::Compiled;
 
@@ -39,7 +39,7 @@ pub(super) fn instance_of<'a>(value: &'a Value, class: &Value) -> Option<&'a Rc<
 }
 
 fn inherits(own: &Value, class: &Value) -> bool {
-    let mut ancestors = field(own, PRECEDENCE);
+    let mut ancestors = field(own, PRECEDENCE).unwrap_or(Value::FALSE);
     while let Value::Pair(pair) = ancestors {
         if pair.with_car(|ancestor| ancestor.is(class)) {
             return true;
@@ -47,13 +47,6 @@ fn inherits(own: &Value, class: &Value) -> bool {
         ancestors = pair.cdr();
     }
     false
-}
-
-fn field(class: &Value, index: usize) -> Value {
-    match class {
-        Value::Record(record) => record.get(index).unwrap_or(Value::FALSE),
-        _ => Value::FALSE,
-    }
 }
 
 /// `Accessors(type, {first, second})` defines a reader and a store function for each slot in turn.
@@ -98,7 +91,10 @@ impl Procedure for Accessor {
             return Err(raise(
                 engine,
                 "Lisp'TypeError",
-                &[object.clone(), field(class, CLASS_NAME)],
+                &[
+                    object.clone(),
+                    field(class, CLASS_NAME).unwrap_or(Value::FALSE),
+                ],
             ));
         };
         if let [new] = new {

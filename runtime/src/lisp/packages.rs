@@ -4,7 +4,7 @@
 use transcas_script::{Engine, Outcome, Value, interned};
 
 use super::DEFAULT_PACKAGE;
-use super::arguments::{designated_string, string};
+use super::arguments::{designated_string, field, string};
 use super::arrays::string_of;
 use super::equality::hash_of_text;
 use super::hash_tables::{HashTable, Test};
@@ -293,13 +293,6 @@ fn add(package: &Value, table: usize, name: &str, symbol: Value) {
         .and_then(Value::as_native::<HashTable>)
     {
         table.add_named(name, symbol);
-    }
-}
-
-fn field(package: &Value, index: usize) -> Option<Value> {
-    match package {
-        Value::Record(record) => record.get(index),
-        _ => None,
     }
 }
 

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use transcas_script::{Closure, Engine, Outcome, Procedure, Symbol, Value, interned, symbol};
 
-use super::objects::field;
+use crate::lisp::arguments::{field, is_fixnum, size};
 use crate::lisp::equality::is_eql;
 use crate::lisp::hash_tables::entry_of;
 use crate::lisp::symbols::is_symbol;
@@ -51,8 +51,8 @@ impl Procedure for Dispatcher {
 
 /// `None` if there are too few arguments.
 fn kinds(engine: &mut Engine, generic: &Value, arguments: &[Value]) -> Outcome<Option<Value>> {
-    let count = field(generic, REQUIRED_COUNT).and_then(|count| count.as_int());
-    let required = count.and_then(|count| arguments.get(..usize::try_from(count).ok()?));
+    let count = field(generic, REQUIRED_COUNT).and_then(|count| size(&count));
+    let required = count.and_then(|count| arguments.get(..count));
     let singled_out = field(generic, EQL_OBJECTS).and_then(|objects| objects.pair_items());
     let (Some(required), Some(singled_out)) = (required, singled_out) else {
         return Ok(None);
@@ -70,10 +70,9 @@ fn kinds(engine: &mut Engine, generic: &Value, arguments: &[Value]) -> Outcome<O
 
 /// A key that only objects of one class have.
 fn class_kind(engine: &mut Engine, object: &Value) -> Outcome {
-    const FIXNUMS: std::ops::Range<i64> = -(1 << 62)..1 << 62;
     let class = match object {
         Value::Record(instance) if instance.kind() == symbol::INSTANCE => instance.get(0),
-        Value::Int(integer) if FIXNUMS.contains(integer) => return Ok(interned!("Fixnum").into()),
+        _ if is_fixnum(object) => return Ok(interned!("Fixnum").into()),
         Value::Pair(_) => return Ok(interned!("Cons").into()),
         _ if object.is_false() => return Ok(interned!("Null").into()),
         _ if is_symbol(object) => return Ok(symbol::SYMBOL.into()),

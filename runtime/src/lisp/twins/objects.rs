@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use transcas_script::{Engine, Record, Value, interned, symbol};
 
+use crate::lisp::arguments::field;
 use crate::lisp::symbols::is_symbol;
 
 const CLASS_LAYOUT: usize = 8;
@@ -53,11 +54,4 @@ fn index_in(mut layout: Value, name: &Value) -> Option<usize> {
         layout = pair.cdr();
     }
     None
-}
-
-pub(super) fn field(record: &Value, index: usize) -> Option<Value> {
-    match record {
-        Value::Record(record) => record.get(index),
-        _ => None,
-    }
 }

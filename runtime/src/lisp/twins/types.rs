@@ -2,11 +2,10 @@
 
 use transcas_script::{Engine, Outcome, Value, interned};
 
+use crate::lisp::arguments::is_fixnum;
 use crate::lisp::hash_tables::entry_of_global;
 use crate::lisp::instances::instance_of;
 use crate::lisp::symbols::{is_named, is_standard, is_symbol, script_name};
-
-const FIXNUM_LIMIT: i64 = 1 << 62;
 
 pub(super) fn install(engine: &mut Engine) {
     engine.define_library_native("Type'Holds", 2, 2, |engine, arguments| {
@@ -23,9 +22,8 @@ pub(super) fn install(engine: &mut Engine) {
 }
 
 fn is_of_standard_type(engine: &mut Engine, object: &Value, name: &Value) -> Option<bool> {
-    let is_fixnum = |integer| (-FIXNUM_LIMIT..FIXNUM_LIMIT).contains(&integer);
     Some(match script_name(engine, name).as_str() {
-        "fixnum" => object.as_int().is_some_and(is_fixnum),
+        "fixnum" => is_fixnum(object),
         "integer" => matches!(object, Value::Int(_) | Value::Big(_)),
         "bit" => matches!(object, Value::Int(0 | 1)),
         "doubleFloat" => matches!(object, Value::Double(_)),

@@ -2,12 +2,13 @@
 
 use transcas_script::{Engine, Outcome, Value};
 
+use crate::lisp::arguments::size;
 use crate::lisp::arrays::{element, push, store, vector_length};
 use crate::lisp::lists::scan;
 
 pub(super) fn install(engine: &mut Engine) {
     engine.define_library_native("Seq'End", 3, 3, |_, arguments| {
-        let bounds = index(&arguments[0]).and_then(|size| bounds(size, &arguments[1..]));
+        let bounds = size(&arguments[0]).and_then(|length| bounds(length, &arguments[1..]));
         Ok(bounds.map(|(_, end)| end.into()).unwrap_or_default())
     });
     engine.define_library_native("Seq'Slice", 3, 3, |_, arguments| {
@@ -24,24 +25,20 @@ pub(super) fn install(engine: &mut Engine) {
     });
 }
 
-fn index(value: &Value) -> Option<usize> {
-    usize::try_from(value.as_int()?).ok()
-}
-
-/// A start and an end, if they fit a sequence of this size.
-fn bounds(size: usize, given: &[Value]) -> Option<(usize, usize)> {
+/// A start and an end, if they fit a sequence of this length.
+fn bounds(length: usize, given: &[Value]) -> Option<(usize, usize)> {
     let end = if given[1].is_false() {
-        size
+        length
     } else {
-        index(&given[1])?
+        size(&given[1])?
     };
-    Some((index(&given[0])?, end)).filter(|&(start, end)| start <= end && end <= size)
+    Some((size(&given[0])?, end)).filter(|&(start, end)| start <= end && end <= length)
 }
 
 fn slice(sequence: &Value, given: &[Value]) -> Option<Value> {
     let items = match vector_length(sequence) {
-        Some(size) => {
-            let (start, end) = bounds(size, given)?;
+        Some(length) => {
+            let (start, end) = bounds(length, given)?;
             (start..end).map(|at| element(sequence, at)).collect()
         }
         None if matches!(given[0], Value::Int(0)) && given[1].is_false() => sequence.pair_items(),
@@ -53,12 +50,12 @@ fn slice(sequence: &Value, given: &[Value]) -> Option<Value> {
 /// If one item does not plainly fit, the script stores them all again.
 fn store_all(engine: &mut Engine, arguments: &[Value]) -> Outcome {
     let vector = &arguments[0];
-    let (Some(size), Some(mut at)) = (vector_length(vector), index(&arguments[1])) else {
+    let (Some(length), Some(mut at)) = (vector_length(vector), size(&arguments[1])) else {
         return Ok(Value::Unbound);
     };
     let misfit = scan(engine, &arguments[2], |_, pair| {
         at += 1;
-        let fits = at <= size && store(vector, at - 1, &pair.car()).is_some();
+        let fits = at <= length && store(vector, at - 1, &pair.car()).is_some();
         Ok((!fits).then_some(Value::TRUE))
     })?;
     Ok(if misfit.is_false() {
